@@ -4,7 +4,7 @@ import contextlib
 import errno
 import os
 import stat
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from router.errors import UserError, reason
 from router.files.source import AnyPath
@@ -12,11 +12,16 @@ from router.files.source import AnyPath
 _MAX_LINKS = 40  # as in the kernel
 
 
-def write_whole(path: AnyPath, data: bytes | Iterable[bytes]) -> None:
-    """Replace the file that `path` leads to. Devices and pipes are written as they are."""
+def write_whole(
+    path: AnyPath, data: bytes | Iterable[bytes], last_check: Callable[[], None] = lambda: None
+) -> None:
+    """Replace the file that `path` leads to. Devices and pipes are written as they are.
+
+    `last_check` may raise to keep the old file. It runs after the slow part, just before the swap.
+    """
     name = os.fspath(path)
     try:
-        _write(name, [data] if isinstance(data, bytes) else data)
+        _write(name, [data] if isinstance(data, bytes) else data, last_check)
     except BrokenPipeError:
         raise  # the reader left, as `head` does: the command line ends quietly on this
     except OSError as error:
@@ -30,7 +35,7 @@ def scratch_folder(path: str) -> str | None:
     return folder if not is_special and os.access(folder, os.W_OK) else None
 
 
-def _write(path: str, blocks: Iterable[bytes]) -> None:
+def _write(path: str, blocks: Iterable[bytes], last_check: Callable[[], None]) -> None:
     if (descriptor := _own_descriptor(path)) is not None:
         with open(descriptor, "wb", closefd=False) as stream:
             stream.writelines(blocks)
@@ -48,7 +53,7 @@ def _write(path: str, blocks: Iterable[bytes]) -> None:
         # A rename would get past the protection that the owner gave the file.
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     else:
-        _replace(os.path.realpath(path), blocks, existing)
+        _replace(os.path.realpath(path), blocks, existing, last_check)
 
 
 def _own_descriptor(path: str) -> int | None:
@@ -63,7 +68,12 @@ def _own_descriptor(path: str) -> int | None:
     return None
 
 
-def _replace(target: str, blocks: Iterable[bytes], existing: os.stat_result | None) -> None:
+def _replace(
+    target: str,
+    blocks: Iterable[bytes],
+    existing: os.stat_result | None,
+    last_check: Callable[[], None],
+) -> None:
     temporary = os.path.join(os.path.dirname(target), f".midi-router-{os.urandom(6).hex()}.tmp")
     mode = stat.S_IMODE(existing.st_mode) if existing else 0o666
     descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
@@ -79,6 +89,7 @@ def _replace(target: str, blocks: Iterable[bytes], existing: os.stat_result | No
             stream.writelines(blocks)
             stream.flush()
             os.fsync(descriptor)
+        last_check()
         os.replace(temporary, target)
     except BaseException:
         with contextlib.suppress(OSError):

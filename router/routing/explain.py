@@ -34,14 +34,14 @@ def explain(config: Config) -> Iterator[str]:
     yield "Routes" if config.routes else "No routes"
     for number, route in enumerate(config.routes, 1):
         yield f"  {number}. {', '.join(route.sources)} -> {', '.join(route.destinations)}"
-        for rule in list(_rules(config, route)) or ["everything, unchanged"]:
+        for rule in list(explain_route(config, route)) or ["everything, unchanged"]:
             yield f"     {rule}"
         if any(config.ports[name].kind == Alsa(ALL_HARDWARE) for name in route.destinations):
             yield "     to every instrument but the one that a message came from"
     if config.scenes:
         yield f"Scenes: {', '.join(config.scenes)} (starts in {config.scenes[0]})"
     for switch in config.switches:
-        yield f"  {_switch(config, switch)}"
+        yield f"  {explain_switch(config, switch)}"
 
 
 def describe_port(port: PortConfig) -> str:
@@ -108,7 +108,7 @@ def _channels(channels: tuple[int, ...]) -> str:
     return f"channel{'s' * (len(channels) > 1)} {', '.join(map(str, channels))}"
 
 
-def _rules(config: Config, route: Route) -> Iterator[str]:
+def explain_route(config: Config, route: Route) -> Iterator[str]:
     if route.scenes:
         yield f"only in scene {', '.join(route.scenes)}"
     if route.direct:
@@ -176,7 +176,7 @@ def _kind_names(statuses: frozenset[int]) -> Iterator[str]:
             yield name.replace("_", " ")
 
 
-def _switch(config: Config, switch: Switch) -> str:
+def explain_switch(config: Config, switch: Switch) -> str:
     numbers = {"key": _note(config, switch.number), "program": switch.number + 1}
     trigger = f"{switch.trigger} {numbers.get(switch.trigger, switch.number)}"
     channels = "" if switch.channels == ALL_CHANNELS else f" on {_channels(switch.channels)}"

@@ -22,8 +22,12 @@ _TOO_LARGE = "the number is too large; TOML integers have 64 bits"
 
 
 def read_text(path: AnyPath, limit_bytes: int) -> str:
+    return text_of(read_limited(path, limit_bytes, "file"), path)
+
+
+def text_of(data: bytes, origin: AnyPath) -> str:
     """However it was saved, and without the Markdown fence that may have been copied with it."""
-    text = decode_text(read_limited(path, limit_bytes, "file"), os.fspath(path))
+    text = decode_text(data, os.fspath(origin))
     fenced = re.fullmatch(_FENCED, text)
     return fenced[1] + fenced[2] if fenced else text
 
