@@ -142,6 +142,21 @@ class Engine:
     def latency(self) -> tuple[list[tuple[int, int]], int, int]:
         """(upper limit, count) of each bucket in use, the total and the longest, in ns."""
 
+class EngineTape:
+    def __init__(self, engine: Engine, port: EnginePort) -> None: ...
+    def take(self) -> list[tuple[int, bytes, bool]]:
+        """Time, bytes, and whether a key or pedal was then down. The next calls for attention."""
+
+class EngineCues:
+    def __init__(self, engine: Engine) -> None: ...
+    @property
+    def waiting_bytes(self) -> int: ...
+    def add(self, table: RoutingTable, pieces: Iterable[tuple[int, bytes]]) -> bool:
+        """Times and bytes, to play in this order. False, and none is taken, if they do not fit."""
+    def cancel(self) -> None:
+        """Forget what waits, and release what it holds."""
+    def close(self) -> None: ...
+
 class OfflineEngine(Engine):
     def open(self, port: EnginePort) -> None: ...
     @property

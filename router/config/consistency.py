@@ -11,6 +11,7 @@ from router.config.model import (
     Jack,
     Kind,
     Raw,
+    Record,
     Route,
     Rtp,
     Serial,
@@ -73,6 +74,8 @@ def _claims(kind: Kind) -> list[tuple[str, object]]:
             return [("JACK name", name)]
         case Raw(str(path), output) if path != output:
             return [("input", os.path.normpath(path))]
+        case Record(folder):
+            return [("folder", os.path.normpath(folder))]
         case Serial(path):
             return [("device", os.path.realpath(path))]
         case Raw(str(path), _) if _is_device(os.path.realpath(path)):
@@ -92,6 +95,8 @@ def _check_directions(config: Config, route: Route, place: str) -> None:
         kind = config.ports[name].kind
         if isinstance(kind, Raw) and not kind.input:
             raise UserError(f"{place}.from: the port {name!r} has no `in` path to read")
+        if isinstance(kind, Record):
+            raise UserError(f"{place}.from: {name!r} records, and only receives; see `play`")
     for name in route.destinations:
         match config.ports[name].kind:
             case Raw(_, None):

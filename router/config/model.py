@@ -43,6 +43,10 @@ class Serial(Struct, frozen=True):
     baud: int = DIN_BAUD
 
 
+class Record(Struct, frozen=True):
+    folder: str
+
+
 class Jack(Struct, frozen=True):
     name: str
     connect_from: tuple[str, ...] = ()
@@ -62,7 +66,7 @@ class Clock(Struct, frozen=True):
     pass
 
 
-Kind = Alsa | Virtual | Raw | Serial | Jack | Rtp | Clock
+Kind = Alsa | Virtual | Raw | Serial | Jack | Rtp | Clock | Record
 
 
 class PortConfig(Struct, frozen=True):
@@ -81,6 +85,7 @@ class PortConfig(Struct, frozen=True):
     sysex_gap_ms: int = 0
     running_status: bool = False
     bpm: float = 120.0
+    silence_s: float = 10.0
     set_up: bytes = b""  # sent on each connect
     farewell: bytes = b""  # sent before closing
 

@@ -12,6 +12,7 @@ from router.config.model import (
     Kind,
     PortConfig,
     Raw,
+    Record,
     Role,
     Serial,
     Virtual,
@@ -24,7 +25,7 @@ from router.yamaha.profile import Profile, load_profile
 
 SLOWEST_BPM, FASTEST_BPM = 10, 1000
 
-_KINDS = ("alsa", "virtual", "raw", "serial", "jack", "rtp", "clock")
+_KINDS = ("alsa", "virtual", "raw", "serial", "jack", "rtp", "clock", "record")
 _OPTIONS_OF_ONE_KIND = {
     "alsa_port": "alsa",
     "usb_serial": "alsa",
@@ -39,6 +40,8 @@ _OPTIONS = (
     "running_status",
 )
 _ROLES: dict[str, Role] = {"keyboard": "keyboard", "pads": "pads", "controls": "controls"}
+_OPTIONS_OF_RECORD = ("profile", "strict")  # the others would change what is heard or when
+_RECORD_KEYS = ("folder", "silence_s")
 PORT_KEYS = (*_KINDS, *_OPTIONS_OF_ONE_KIND, *_OPTIONS)
 
 _name = text(63)  # ALSA's limit
@@ -62,6 +65,7 @@ def read_port(name: str, section: Section, folder: Path) -> PortConfig:
     with section.blame("clock_source"):
         if clock_source:
             set_up += _encode(profile, "clock", clock_source)
+    pause = 50 if profile and not isinstance(kind, Record) else 0
     return PortConfig(
         name,
         kind,
@@ -73,11 +77,14 @@ def read_port(name: str, section: Section, folder: Path) -> PortConfig:
         strict=strict,
         local_control=local_control,
         clock_source=clock_source,
-        reset_pause_ms=section.get("reset_pause_ms", whole(0, 60_000), 50 if profile else 0),
+        reset_pause_ms=section.get("reset_pause_ms", whole(0, 60_000), pause),
         sysex_rate=section.get("sysex_rate", whole(0, 1_000_000_000), None),
         sysex_gap_ms=section.get("sysex_gap_ms", whole(0, 60_000), 0),
         running_status=section.get("running_status", boolean, False),
         bpm=section.section("clock", ["bpm"]).get("bpm", decimal(SLOWEST_BPM, FASTEST_BPM), 120.0),
+        silence_s=section.section("record", _RECORD_KEYS).get(
+            "silence_s", decimal(0.1, 3600), 10.0
+        ),
         set_up=set_up,
         farewell=farewell,
     )
@@ -121,6 +128,12 @@ def _read_kind(name: str, section: Section, folder: Path) -> Kind:
             return read_rtp(name, section)
         case "clock":
             return Clock()
+        case "record":
+            for option in _OPTIONS:
+                if option in section and option not in _OPTIONS_OF_RECORD:
+                    raise section.error(option, "has no meaning for a record port")
+            keys = section.section(kind, _RECORD_KEYS)
+            return Record(keys.require("folder", path, "the folder for the takes"))
     if not isinstance(section.table[kind], dict):
         both = section.get(kind, stream, "")
         return Raw(both, both)

@@ -1,8 +1,8 @@
 """The requests that the daemon answers. They are public: add, but never change."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 MAX_REQUEST_BYTES = 1 << 16
 
@@ -39,6 +39,11 @@ class Send(_Request):
     more: bool = False  # keep it until a later request on this connection completes it
 
 
+class Play(_Request):
+    port: str
+    events: list[tuple[Annotated[int, Meta(ge=0, le=10**15)], str]] = []  # microseconds, and hex
+
+
 class Profiles(_Request):
     pass
 
@@ -48,4 +53,4 @@ class Monitor(_Request):
     outputs: bool = False
 
 
-Request = Status | Panic | Reload | Scene | Clock | Send | Profiles | Monitor
+Request = Status | Panic | Reload | Scene | Clock | Send | Play | Profiles | Monitor

@@ -25,9 +25,8 @@ def panic(router: Router, hard: bool) -> dict[str, Any]:
     return {"released_notes": held}
 
 
-async def send(router: Router, name: str, data: bytes) -> dict[str, Any]:
-    from router.midi.splitter import check_sendable
-
+async def reachable_carriers(router: Router, name: str) -> list[Port]:
+    """At least one, opened if no route has."""
     for port in router.carriers(name):
         await port.demand_output()
     ports = router.carriers(name)  # a reload may have come between
@@ -35,6 +34,13 @@ async def send(router: Router, name: str, data: bytes) -> dict[str, Any]:
     if not reachable:
         nobody = f"{name}: {router.expansion.problem or NO_INSTRUMENTS}"
         raise UserError(f"cannot send to {'; '.join(map(_why_unreachable, ports)) or nobody}")
+    return reachable
+
+
+async def send(router: Router, name: str, data: bytes) -> dict[str, Any]:
+    from router.midi.splitter import check_sendable
+
+    reachable = await reachable_carriers(router, name)
     check_sendable(data, MAX_SYSEX_BYTES)
     for port in reachable:
         if data and port.handle.backlog > MAX_SYSEX_BYTES:

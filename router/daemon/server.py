@@ -17,6 +17,7 @@ from router.control.requests import MAX_REQUEST_BYTES, Request
 from router.daemon import actions
 from router.daemon.connection import PatientProtocol, can_hear, until_gone
 from router.daemon.router import Router
+from router.daemon.songs import Songs
 from router.daemon.status import Vitals, status_of
 from router.daemon.watchers import Watchers
 from router.errors import PLAIN_ERRORS, UserError, reason
@@ -36,6 +37,7 @@ class ControlServer:
     ) -> None:
         self._router, self._vitals, self._reload = router, vitals, reload
         self._watchers = Watchers(router)
+        self._songs = Songs(router)
         self._unsent: dict[asyncio.StreamWriter, bytearray] = {}  # a `send` in several parts
         self._closed = False
 
@@ -49,6 +51,7 @@ class ControlServer:
             yield
         finally:
             self._closed = True
+            self._songs.stop_all("the daemon is stopping")
             server.close()
             for writer in self._unsent:
                 writer.transport.abort()
@@ -67,6 +70,7 @@ class ControlServer:
         finally:
             del self._unsent[writer]
             self._watchers.remove(writer)
+            self._songs.end(writer)
             writer.close()
 
     def _is_one_too_many(self, writer: asyncio.StreamWriter) -> bool:
@@ -107,11 +111,15 @@ class ControlServer:
             case requests.Status():
                 return status_of(router, self._vitals)
             case requests.Panic(hard):
-                return actions.panic(router, hard)
+                held = actions.panic(router, hard)
+                self._songs.stop_all("a panic has stopped the song")
+                return held
             case requests.Clock():
                 return actions.clock(router, request)
             case requests.Send():
                 return await self._send(request, self._unsent[writer])
+            case requests.Play():
+                return await self._songs.play(writer, request)
             case requests.Profiles():
                 return actions.profiles(router)
             case requests.Scene(name):

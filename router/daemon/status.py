@@ -66,6 +66,7 @@ def _port_status(port: Port) -> dict[str, Any]:
     handle = port.handle
     counters = handle.counters
     tempo = handle.tempo(time.monotonic_ns())
+    recording = port.recording()
     return {
         "kind": transport_of(port.config),
         "connected": port.connected,
@@ -75,9 +76,10 @@ def _port_status(port: Port) -> dict[str, Any]:
         "tempo_bpm": tempo and round(tempo, 1),
         "sensing": handle.sensing,
         "backlog_bytes": handle.backlog,
-        "drops": sum(counters[name] for name in _DROPS),
+        "drops": sum(counters[name] for name in _DROPS) + (recording["lost"] if recording else 0),
         "counters": counters,
         "network": port.network_counters(),
+        "recording": recording,
         "instruments": None,
     }
 
@@ -103,6 +105,7 @@ def _group_status(
         "tempo_bpm": next(filter(None, each("tempo_bpm")), None),
         "counters": {key: sum(of[key] for of in each("counters")) for key in COUNTER_NAMES},
         "network": None,
+        "recording": None,
         "instruments": members,
     }
 

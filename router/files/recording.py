@@ -7,21 +7,22 @@ from typing import Self
 
 from router.errors import UserError, reason
 from router.files.atomic import write_whole
+from router.files.growing import (
+    TRACK_END,
+    TRACK_LENGTH_OFFSET,
+    TRACK_OFFSET,
+    append,
+    extend_track,
+    new_song,
+    tick_at,
+)
 from router.files.midi_input import MAX_MIDI_BYTES, suffix
 from router.files.region import BLOCK_BYTES
-from router.files.smf_events import event_bytes, header_bytes, meta_bytes, track_header
-from router.files.song import DEFAULT_TEMPO, SET_TEMPO
+from router.files.smf_events import event_bytes, meta_bytes
 from router.files.source import AnyPath
-from router.files.track import EMPTY_TEXT, END_OF_TRACK
 from router.midi.protocol import SYSEX_START, is_whole
 
-TICKS_PER_QUARTER = 960  # 0.52 ms at the default tempo
-
-_QUARTER_NANOSECONDS = DEFAULT_TEMPO * 1000
 _MARKER = 0x06
-_TRACK_LENGTH_OFFSET = 18
-_TRACK_OFFSET = 22
-_TRACK_END = b"\0" + END_OF_TRACK
 
 
 class Recorder:
@@ -50,9 +51,8 @@ class Recorder:
     def __enter__(self) -> Self:
         empty = b""
         if self._timed:
-            events = b"\0" + meta_bytes(SET_TEMPO, DEFAULT_TEMPO.to_bytes(3)) + _TRACK_END
-            empty = header_bytes(0, 1, TICKS_PER_QUARTER) + track_header(len(events)) + events
-            self._track = bytearray(empty[: -len(_TRACK_END)])
+            empty = new_song()
+            self._track = bytearray(empty[: -len(TRACK_END)])
         write_whole(self.path, empty)
         self._size = len(empty)
         with self._reporting_failure():
@@ -92,41 +92,30 @@ class Recorder:
     def _add_event(self, nanoseconds: int, data: bytes, meta: bool) -> None:
         if self._start is None:
             self._start = nanoseconds
-        scaled = (nanoseconds - self._start) * TICKS_PER_QUARTER
-        tick = max(self._tick, (scaled + _QUARTER_NANOSECONDS // 2) // _QUARTER_NANOSECONDS)
+        tick = max(self._tick, tick_at(nanoseconds - self._start))
         event = event_bytes(tick - self._tick, data, meta)
-        # A track's length and its end cannot change in one write. So: put the event and a new
-        # end past the track, take them in by the length, then turn the old end into an empty
-        # text event by changing one byte. The file can be read between any two of these steps.
-        old_end_type = self._size - 2
-        self._append(event + _TRACK_END)
+        self._check_room(len(event) + len(TRACK_END))
+        with self._reporting_failure():
+            self._size = extend_track(self._descriptor, self._size, event)
         self._track += event
         self._tick = tick
-        with self._reporting_failure():
-            length = self._size - _TRACK_OFFSET
-            os.pwrite(self._descriptor, length.to_bytes(4), _TRACK_LENGTH_OFFSET)
-            os.pwrite(self._descriptor, EMPTY_TEXT[1:2], old_end_type)
 
     def _append(self, data: bytes) -> None:
-        if self._size + len(data) > MAX_MIDI_BYTES:
+        self._check_room(len(data))
+        with self._reporting_failure():
+            self._size = append(self._descriptor, self._size, data)
+
+    def _check_room(self, size: int) -> None:
+        if self._size + size > MAX_MIDI_BYTES:
             raise UserError(
                 f"{self.path}: the recording reached the limit of {MAX_MIDI_BYTES >> 20} MiB; "
                 "what came before is saved"
             )
-        with self._reporting_failure():
-            try:
-                written = 0
-                while written < len(data):
-                    written += os.pwrite(self._descriptor, data[written:], self._size + written)
-            except BaseException:
-                os.ftruncate(self._descriptor, self._size)
-                raise
-        self._size += len(data)
 
     def _drop_placeholders(self) -> None:
         tidy = self._track
-        tidy += _TRACK_END
-        tidy[_TRACK_LENGTH_OFFSET:_TRACK_OFFSET] = (len(tidy) - _TRACK_OFFSET).to_bytes(4)
+        tidy += TRACK_END
+        tidy[TRACK_LENGTH_OFFSET:TRACK_OFFSET] = (len(tidy) - TRACK_OFFSET).to_bytes(4)
         # With no room for a second copy the first stays, and it holds the same music.
         with contextlib.suppress(UserError):
             starts = range(0, len(tidy), BLOCK_BYTES)

@@ -6,7 +6,7 @@ import os
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from router.config.model import PortConfig
 from router.ports.faults import FaultLog
@@ -120,6 +120,9 @@ class Port(ABC):
         """The engine has news of this port."""
         if self.handle.hung_up:
             self.poke()
+
+    def recording(self) -> dict[str, Any] | None:
+        return None
 
     def poke(self) -> None:
         self._poked.set()

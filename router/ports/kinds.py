@@ -15,6 +15,7 @@ _CLASSES = {
     "jack": ("jack.port", "JackPort"),
     "rtp": ("rtp.port", "RtpPort"),
     "clock": ("clock", "ClockPort"),
+    "record": ("record.port", "RecordPort"),
 }
 
 

@@ -11,6 +11,7 @@ from router.config.model import (
     Part,
     PortConfig,
     Raw,
+    Record,
     Route,
     Rtp,
     Serial,
@@ -60,6 +61,8 @@ def describe_port(port: PortConfig) -> str:
         case Raw(source, destination):
             ends = [f"from {source}"] * bool(source) + [f"to {destination}"] * bool(destination)
             return f"byte stream {' and '.join(ends)}"
+        case Record(folder):
+            return f"records in {folder}; a take ends after {port.silence_s:g} s of silence"
         case Serial(path, baud):
             return f"serial line {path} at {baud} baud"
         case Jack(name, sources, destinations):

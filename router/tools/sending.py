@@ -5,7 +5,7 @@ import contextlib
 import logging
 import os
 import time
-from collections.abc import Awaitable, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import uvloop
@@ -50,7 +50,7 @@ class Message(NamedTuple):
             return encode_words(self.words, profile, self.channel, middle_c_octave)
         data = read_midi(name)
         if not isinstance(data, bytes):
-            raise UserError(f"{name}: a song needs a player, such as aplaymidi; `send` takes .syx")
+            raise UserError(f"{name}: a song needs a player, such as `play`; `send` takes .syx")
         try:
             check_sendable(data, MAX_SYSEX_BYTES)
         except UserError as error:
@@ -84,28 +84,41 @@ async def _send_through(client: Client, name: str, message: Message) -> None:
 
 
 async def _send_directly(name: str, message: Message, config_path: str | None) -> None:
-    if config_path:
-        config = load_config(config_path)
-        port = look_up("port", config.ports, name)
-    else:
-        config = parse_config({"ports": {"device": {_kind_of(name): name}}})
-        port = replace(config.ports["device"], name=name)
+    port, config = port_to_open(name, config_path)
     data = message.encode(port.profile, config.middle_c_octave)
-    router = Router()
-    try:
-        await router.apply(_alone(port, message.profile))
-        handles = [carrier.handle for carrier in router.carriers(port.name)]
-        patience = _CONNECT_SECONDS if port.kind_name in ("rtp", "jack", "virtual") else 0
-        deadline = time.monotonic() + patience
-        while not any(handle.reachable for handle in handles) and time.monotonic() < deadline:
-            await asyncio.sleep(0.02)
+    # What was asked for stays as it was sent.
+    async with opened_alone(port, message.profile, release=False) as router:
 
         async def submit(batch: bytes) -> int:
             return int((await actions.send(router, port.name, batch))["backlog_bytes"])
 
         await _deliver(data, submit)
+
+
+def port_to_open(name: str, config_path: str | None) -> tuple[PortConfig, Config]:
+    """What a command's PORT means when no daemon runs."""
+    if config_path:
+        config = load_config(config_path)
+        return look_up("port", config.ports, name), config
+    config = parse_config({"ports": {"device": {_kind_of(name): name}}})
+    return replace(config.ports["device"], name=name), config
+
+
+@contextlib.asynccontextmanager
+async def opened_alone(
+    port: PortConfig, profile: Profile | None, release: bool
+) -> AsyncIterator[Router]:
+    router = Router()
+    try:
+        await router.apply(_alone(port, profile))
+        handles = [carrier.handle for carrier in router.carriers(port.name)]
+        patience = _CONNECT_SECONDS if port.kind_name in ("rtp", "jack", "virtual") else 0
+        deadline = time.monotonic() + patience
+        while not any(handle.reachable for handle in handles) and time.monotonic() < deadline:
+            await asyncio.sleep(0.02)
+        yield router
     finally:
-        await router.close(release=False)  # what was asked for stays as it was sent
+        await router.close(release)
 
 
 def _kind_of(name: str) -> str:

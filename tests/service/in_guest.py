@@ -21,6 +21,7 @@ from router.control.client import ask
 from tests.support.alsa import Client, UsbInstrument
 from tests.support.command import ROOT
 from tests.support.daemon import End
+from tests.support.takes import await_takes
 from tests.support.waiting import wait_until
 
 pytestmark = pytest.mark.timeout(1200)
@@ -169,6 +170,20 @@ def test_a_piano_is_attached_again_after_a_replug(piano, synth):
     await_connected("piano")
     piano.keys.write("90 3E 40 80 3E 40")
     synth.expect("90 3E 40 80 3E 40")
+
+
+def test_it_records_for_the_group_audio_once_its_folder_can_be_written(piano):
+    folder = Path("/var/lib/midi-router/recordings")
+    configure((ROOT / "config/recording.toml").read_text())
+    wait_until(lambda: f"cannot write in {folder}: Read-only file system" in journal(), journal)
+    run("mount", "-t", "tmpfs", "tmpfs", folder)
+    run("systemctl", "restart", "midi-router")
+    await_connected("keyboards", "takes")
+    piano.keys.write("90 3C 40 80 3C 40")
+    await_takes(folder, [["90 3C 40", "80 3C 40"]])
+    audio = grp.getgrnam("audio").gr_gid
+    run("cksum", *folder.iterdir(), user="player", group="player", extra_groups=[audio])
+    run("ls", folder, succeeds=False, user="nobody", group="nogroup", extra_groups=[])
 
 
 def test_serial_lines_open_and_one_may_come_later(piano):

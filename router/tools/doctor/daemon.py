@@ -21,7 +21,10 @@ def check_daemon(status: dict[str, Any]) -> Iterator[Finding]:
         )
     for name, port in status["ports"].items():
         topic = f"port {name}"
-        if not port["connected"]:
+        if not port["connected"] and port.get("recording"):
+            fix = "make room in the folder, or let the daemon write there; see docs/recording.md"
+            yield Finding(Level.WARNING, topic, f"not saving takes: {port['detail']}", fix)
+        elif not port["connected"]:
             fix = "connect it, or correct the port; `midi-router ports` lists what is there"
             yield Finding(Level.WARNING, topic, f"not connected: {port['detail']}", fix)
         if port["drops"]:

@@ -1,0 +1,1 @@
+"""A destination that writes each take to a MIDI file."""
