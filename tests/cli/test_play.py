@@ -169,6 +169,25 @@ def test_bad_input_is_refused_before_anything_sounds(start, daemon, synth, song,
     assert (status, said in words, synth.unread) == (2, True, 0), words
 
 
+SONG = smf(f"00 90 3C 40 01 3C 00 {END}")
+MAC_HEADER = b"\0\x04song".ljust(65, b"\0") + b"MidiSeqr".ljust(18, b"\0") + len(SONG).to_bytes(4)
+SAVED_AS = {
+    "riff": b"RIFF%bRMIDdata%b%b"
+    % ((len(SONG) + 12).to_bytes(4, "little"), len(SONG).to_bytes(4, "little"), SONG),
+    "macbinary": MAC_HEADER.ljust(128, b"\0") + SONG.ljust(128, b"\0"),
+    "padded": SONG + b"\x1a" * 90,
+    "smpte": smf(f"00 90 3C 40 01 3C 00 {END}", division=0xE728),
+    "no end": smf("00 90 3C 40 01 3C 00"),
+}
+
+
+@pytest.mark.slow
+def test_a_song_plays_the_same_however_it_was_saved(start, running, synth):
+    for form, song in SAVED_AS.items():
+        assert ending(start(song, "synth"))[0] == 0, form
+        synth.expect("90 3C 40 90 3C 00")
+
+
 def test_what_no_wire_can_carry_is_mended_or_left_out_and_said(start, running, synth):
     song = smf(f"00 F0 03 7D FF F7 00 F0 02 7D 01 {END}")
     status, said = ending(start(song, "synth"))

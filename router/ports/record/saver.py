@@ -27,7 +27,6 @@ class Saver:
         self.problem: str | None = None  # "" is none, and None not yet known
         self.unsaved_bytes = 0
         self.behind_since: float | None = None  # by when the oldest of them had come
-        self.path: str | None = None  # of the take that was last written
         self.takes = 0
         self._folder, self._on_progress = folder, on_progress
         self._queue: deque[_Unsaved] = deque()  # the last stays, as its take may go on
@@ -39,6 +38,12 @@ class Saver:
     @property
     def is_full(self) -> bool:
         return self.unsaved_bytes + _BYTES_A_TAKE * len(self._queue) > MAX_UNSAVED_BYTES
+
+    @property
+    def path(self) -> str | None:
+        """Of the latest take, once it has a file."""
+        with self._change:
+            return self._queue[-1].file.path if self._queue else None
 
     @property
     def is_running(self) -> bool:
@@ -89,7 +94,6 @@ class Saver:
             take.file.add(events)
             with self._change:
                 del take.events[: len(events)]
-                self.path = take.file.path
                 self.unsaved_bytes -= len(events)
                 while len(self._queue) > 1 and not self._queue[0].events:
                     self._queue.popleft()

@@ -45,7 +45,9 @@ def test_each_take_gets_a_dated_file_and_status_follows(daemon, keys, synth, fol
     daemon.start(RECORDING % 0.1)
     play(keys, synth, f"F8 {ON}")
     await_takes(folder, [[ON]])
-    assert daemon.port("takes")["recording"]["in_take"]
+    state = {"folder": str(folder), "in_take": True, "takes": 1, "left_out": 1, "lost": 0}
+    state |= {"last_take": next(folder.glob("*.mid")).name, "unsaved_bytes": 0}
+    daemon.await_port("takes", recording=state)
     play(keys, synth, OFF)
     wait_until(lambda: not daemon.port("takes")["recording"]["in_take"])
     play(keys, synth, "90 3E 50")
