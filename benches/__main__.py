@@ -13,7 +13,7 @@ import msgspec
 
 from benches import report
 from benches.findings import CannotRun, Finding, Options, WrongOutput
-from benches.rows import alsa, clock, fifo, files, jack, mapping, memory, network, process
+from benches.rows import alsa, clock, fifo, files, jack, mapping, memory, network, process, web
 from benches.tools import OUTPUT
 from router import __version__
 from router.bench.display import machine_line
@@ -37,6 +37,7 @@ ROWS = {
     "clock-drift": clock.drift,
     "clock-jitter": clock.jitter,
     "rtp": network.rtp,
+    "web": web.page,
     "jack": jack.added_latency,
 }
 _QUICK = Options(effort=0.06)

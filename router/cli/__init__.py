@@ -15,7 +15,7 @@ from router.text import printable
 COMMANDS = (
     *("run", "check", "process", "demo", "ports", "init", "doctor"),
     *("status", "monitor", "panic", "reload", "scene", "clock", "send", "play", "metrics"),
-    *("decode", "profiles", "bench"),
+    *("decode", "profiles", "bench", "web"),
 )
 
 

@@ -12,8 +12,8 @@ from router.files.toml import KEY_PART
 _Path = tuple[str, ...]
 
 _KEY = rf"{KEY_PART}(?:[ \t]*+\.[ \t]*+{KEY_PART})*+"
-_STATEMENT = re.compile(rf"[ \t]*+(?:(\[\[?)[ \t]*+({_KEY})[ \t]*+\]\]?|({_KEY})[ \t]*+=)")
-_TOKEN = re.compile(
+STATEMENT = re.compile(rf"[ \t]*+(?:(\[\[?)[ \t]*+({_KEY})[ \t]*+\]\]?|({_KEY})[ \t]*+=)")
+TOKEN = re.compile(
     r'''"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{3,5}|"(?:[^"\\\n]|\\.)*+"'''
     r"""|'{3}[\s\S]*?'{3,5}|'[^'\n]*+'|#.*|[][{}\n]"""
 )
@@ -49,14 +49,14 @@ def _paths(text: str) -> Iterator[tuple[_Path, int]]:
     path: _Path = ()
     position, line, depth = 0, 1, 0
     while True:
-        if not depth and (statement := _STATEMENT.match(text, position)):
+        if not depth and (statement := STATEMENT.match(text, position)):
             position = statement.end()
             if statement[1]:
                 path = table = _header(_words(statement[2]), statement[1] == "[[", counts)
             else:
                 path = table + _words(statement[3])
             yield path, line
-        if not (token := _TOKEN.search(text, position)):
+        if not (token := TOKEN.search(text, position)):
             return
         if token[0] == "{" and depth == 1:
             counts[path] += 1

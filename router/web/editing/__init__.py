@@ -1,0 +1,1 @@
+"""Changes the configuration file: guarded, checked, written whole, applied, and undone."""

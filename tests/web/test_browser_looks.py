@@ -1,0 +1,27 @@
+"""Every view and sheet, at both sizes, light and dark."""
+
+import pytest
+
+from tests.web.browser import opened, violations
+from tests.web.tour import CONFIG, LOOKS, tour
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser looks")]
+
+TOO_WIDE_OR_SMALL = """() => [...document.querySelectorAll("button, select, nav a, .card, dialog")]
+    .filter((element) => {
+        const { left, right, height } = element.getBoundingClientRect();
+        return height && (left < 0 || right > screen.width || height < 43.5);
+    })
+    .map((element) => element.outerHTML.slice(0, 120))"""
+
+
+@pytest.mark.parametrize("look", LOOKS)
+def test_axe_finds_nothing_and_all_fits_the_screen_and_a_finger(make_site, browser, look):
+    site = make_site(CONFIG)
+    with opened(browser, site.link, **LOOKS[look]) as page:
+        found = {
+            stop: violations(page) + page.evaluate(TOO_WIDE_OR_SMALL) for stop in tour(site, page)
+        }
+    assert len(found) >= 12
+    assert {stop: faults for stop, faults in found.items() if faults} == {}
+    assert site.resident_megabytes() < 60

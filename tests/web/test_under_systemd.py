@@ -1,0 +1,48 @@
+"""The page's units, as `systemd/install --web` sets them up."""
+
+import os
+import sys
+
+import pytest
+
+from tests.packaging import builds
+from tests.service.test_install_script import install
+from tests.support.command import ROOT
+from tests.support.needs import need
+
+pytestmark = [pytest.mark.slow, pytest.mark.timeout(2400)]
+
+
+def test_the_installed_page_works_in_its_sandbox_on_a_real_sound_stack():
+    need(os.path.exists("/lib/systemd/systemd"), "systemd (Debian package systemd)")
+    need(os.geteuid() == 0, "root, for the guest to read and write everywhere")
+    python = os.path.realpath("/usr/bin/python3")
+    settings = builds.offline(python) | {"WHEEL": builds.wheel(python), "TMPDIR": "/run"}
+    settings |= {"PIP_COMPILE": "0", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    tests = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-p", "pytest_timeout"]
+    output = builds.run(
+        *(ROOT / "tests/with-alsa", ROOT / "tests/service/with-systemd", "env", "-C", ROOT),
+        *(f"{name}={value}" for name, value in settings.items()),
+        *(*tests, "--tb=short", "--durations=5", "tests/web/in_guest.py"),
+        env={"LIMIT": "1800"},
+        nice=0,
+    )
+    print(output)
+    assert "4 passed" in output
+
+
+def test_the_users_page_is_kept_by_an_upgrade_and_goes_with_the_service(tmp_path):
+    python = builds.find_python("3.11")
+    variables = builds.offline(python) | {"PYTHON": python, "PIP_COMPILE": "0"}
+    units = tmp_path / ".config/systemd/user"
+    for options in (["--web=127.0.0.1:7001"], []):
+        result = install(tmp_path, *options, builds.wheel(python), **variables)
+        assert result.returncode == 0, result.stderr
+        assert (units / "default.target.wants/midi-router-web.service").exists()
+        assert "=127.0.0.1:7001\n" in (units / "midi-router-web.service.d/listen.conf").read_text()
+        assert "# outdated" not in (units / "midi-router-web.service").read_text()
+        (units / "midi-router-web.service").write_text(
+            "[Install]\nWantedBy=default.target\n# outdated"
+        )
+    assert install(tmp_path, "--uninstall").returncode == 0
+    assert [path for path in units.rglob("*") if not path.is_dir()] == []
