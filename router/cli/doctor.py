@@ -11,9 +11,9 @@ from router.cli.options import say, socket_option
 def command(config: str | None, socket_path: str | None) -> None:
     """Check this host for MIDI work, and say how to fix what is wrong.
 
-    It looks at the sequencer, groups, realtime limits, the CPU governor, a Raspberry Pi's UART
-    and the running daemon, and changes nothing. The ports of CONFIG, or else of the daemon's
-    configuration, decide what matters.
+    It looks at the sequencer, groups, realtime limits, the CPU governor, a Raspberry Pi's UART,
+    Bluetooth and the running daemon, and changes nothing. The ports of CONFIG, or else of the
+    daemon's configuration, decide what matters.
 
     The exit status is 1 if there is a problem (MIDI will not flow), 0 if there are at most
     warnings (it will flow, less well) and notes, and 2 if CONFIG is not valid.

@@ -45,7 +45,10 @@ def _summary(status: dict[str, Any]) -> Iterator[str]:
 
 def _ports(ports: dict[str, dict[str, Any]]) -> Iterator[str]:
     width = max(len(printable(name)) for name in ["Port", *ports])
-    row = f"{{:<{width}}}  {{:<7}}  {{:<9}}  {{:>9}}  {{:>9}}  {{:>6}}  {{:>4}}  {{:>6}}".format
+    kind = max([7, *(len(port["kind"]) for port in ports.values())])
+    row = (
+        f"{{:<{width}}}  {{:<{kind}}}  {{:<9}}  {{:>9}}  {{:>9}}  {{:>6}}  {{:>4}}  {{:>6}}".format
+    )
     yield row("Port", "Kind", "State", "In", "Out", "Drops", "Held", "Tempo")
     for name, port in ports.items():
         yield row(

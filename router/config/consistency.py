@@ -6,6 +6,7 @@ from router.config.loopbacks import check_loopbacks
 from router.config.model import (
     ALL_HARDWARE,
     Alsa,
+    Bluetooth,
     Clock,
     Config,
     Jack,
@@ -18,6 +19,7 @@ from router.config.model import (
     Virtual,
 )
 from router.errors import UserError
+from router.text import fold
 
 MAX_SCENES = 128
 MAX_CONNECTIONS = 16_384
@@ -70,6 +72,8 @@ def _claims(kind: Kind) -> list[tuple[str, object]]:
     match kind:
         case Virtual(name):
             return [("virtual name", name)]
+        case Bluetooth(text):
+            return [("instrument", fold(text))]
         case Jack(name):
             return [("JACK name", name)]
         case Raw(str(path), output) if path != output:

@@ -62,11 +62,16 @@ class Rtp(Struct, frozen=True):
     announce: bool = False
 
 
+class Bluetooth(Struct, frozen=True):
+    text: str
+    is_address: bool = False  # in capitals, with colons
+
+
 class Clock(Struct, frozen=True):
     pass
 
 
-Kind = Alsa | Virtual | Raw | Serial | Jack | Rtp | Clock | Record
+Kind = Alsa | Virtual | Raw | Serial | Jack | Rtp | Bluetooth | Clock | Record
 
 
 class PortConfig(Struct, frozen=True):

@@ -3,10 +3,12 @@
 import os
 from pathlib import Path
 
+from router.config.bluetooth import read_bluetooth
 from router.config.model import (
     ALL_HARDWARE,
     DIN_BAUD,
     Alsa,
+    Bluetooth,
     Clock,
     Jack,
     Kind,
@@ -25,7 +27,7 @@ from router.yamaha.profile import Profile, load_profile
 
 SLOWEST_BPM, FASTEST_BPM = 10, 1000
 
-_KINDS = ("alsa", "virtual", "raw", "serial", "jack", "rtp", "clock", "record")
+_KINDS = ("alsa", "virtual", "raw", "serial", "jack", "rtp", "bluetooth", "clock", "record")
 _OPTIONS_OF_ONE_KIND = {
     "alsa_port": "alsa",
     "usb_serial": "alsa",
@@ -126,6 +128,8 @@ def _read_kind(name: str, section: Section, folder: Path) -> Kind:
             )
         case "rtp":
             return read_rtp(name, section)
+        case "bluetooth":
+            return section.get(kind, read_bluetooth, Bluetooth(""))
         case "clock":
             return Clock()
         case "record":

@@ -74,7 +74,8 @@ def _options_set(port: PortConfig) -> list[str]:
 def _can_carry(carrier: PortConfig, other: PortConfig) -> bool:
     keys = ("role", "strict", *_options_set(other))
     alike = all(getattr(carrier, key) == getattr(other, key) for key in keys)
-    return alike and transport_of(carrier) == transport_of(other)
+    transports = {transport_of(carrier), transport_of(other)}
+    return alike and (len(transports) == 1 or transports == {"alsa", "bluetooth"})
 
 
 def transport_of(port: PortConfig) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from router.config.consistency import MAX_CONNECTIONS, count_connections
 from router.config.load import MAX_PORTS
-from router.config.model import ALL_HARDWARE, Alsa, Config, Kind, Raw
+from router.config.model import ALL_HARDWARE, Alsa, Bluetooth, Config, Kind, Raw
 from router.daemon.aside import aside
 from router.daemon.members import Expansion, Origins, expand
 from router.errors import UserError
@@ -84,6 +84,10 @@ def units_of(kind: Kind, found: Device | None, devices: Sequence[Device]) -> set
             if found and found in devices:
                 return {found.unit}
             return _matched(kind, devices) or {u for d in devices for u in _matched(kind, [d])}
+        case Bluetooth():
+            if found and found in devices:
+                return {found.unit}
+            return {device.unit for device in devices if device.bluetooth}
         case Raw(str(name), _):
             with contextlib.suppress(OSError, UserError):  # the port reports it
                 file = os.path.realpath(locate(name).file)

@@ -14,6 +14,7 @@ _CLASSES = {
     "serial": ("stream.serial_line", "SerialPort"),
     "jack": ("jack.port", "JackPort"),
     "rtp": ("rtp.port", "RtpPort"),
+    "bluetooth": ("bluetooth.port", "BluetoothPort"),
     "clock": ("clock", "ClockPort"),
     "record": ("record.port", "RecordPort"),
 }

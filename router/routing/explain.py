@@ -6,6 +6,7 @@ from router.config.model import (
     ALL_CHANNELS,
     ALL_HARDWARE,
     Alsa,
+    Bluetooth,
     Config,
     Jack,
     Part,
@@ -54,6 +55,8 @@ def describe_port(port: PortConfig) -> str:
             twin = f" with USB serial {serial}" if serial else ""
             place = f" at USB path {path}" if path else ""
             return f'ALSA port matching "{text}"{twin}{place}{which}'
+        case Bluetooth(text, is_address):
+            return "Bluetooth instrument " + (f"at {text}" if is_address else f'named "{text}"')
         case Virtual(name):
             return f'virtual port "{name}"'
         case Raw(source, destination) if source == destination:

@@ -31,7 +31,7 @@ _BATCH_BYTES = 512  # live notes wait behind this much of a dump, or one message
 _REQUEST_BYTES = 16384
 _PROGRESS_FROM_BYTES = 1024
 _STALL_SECONDS = 10
-_CONNECT_SECONDS = 3  # for a network session or a JACK server
+_CONNECT_SECONDS = {"rtp": 3, "jack": 3, "virtual": 3, "bluetooth": 30}
 
 # Sends whole messages, or nothing, and returns the bytes that still wait.
 _Submit = Callable[[bytes], Awaitable[int]]
@@ -112,8 +112,7 @@ async def opened_alone(
     try:
         await router.apply(_alone(port, profile))
         handles = [carrier.handle for carrier in router.carriers(port.name)]
-        patience = _CONNECT_SECONDS if port.kind_name in ("rtp", "jack", "virtual") else 0
-        deadline = time.monotonic() + patience
+        deadline = time.monotonic() + _CONNECT_SECONDS.get(port.kind_name, 0)
         while not any(handle.reachable for handle in handles) and time.monotonic() < deadline:
             await asyncio.sleep(0.02)
         yield router

@@ -12,7 +12,7 @@ _ABOUT_THE_LOGIN = ("groups", "limits")
 
 def devices(socket_path: str | None) -> dict[str, object]:
     from router.config.load import default_config, load_config
-    from router.config.model import ALL_HARDWARE, ALSA_CLIENT, Alsa
+    from router.config.model import ALL_HARDWARE, ALSA_CLIENT, Alsa, Bluetooth
     from router.ports.alsa.devices import scan
     from router.ports.alsa.matching import find_device
     from router.tools.device_keys import keys_for
@@ -20,6 +20,7 @@ def devices(socket_path: str | None) -> dict[str, object]:
     try:
         found = scan()
         path = ask(socket_path, "status")["config"]
+        held = ask(socket_path, "profiles").get("devices", {})
         config = load_config(path) if path else default_config()
     except UserError as error:
         return {"devices": [], "problem": str(error)}
@@ -30,6 +31,8 @@ def devices(socket_path: str | None) -> dict[str, object]:
                 named.add(find_device(port.kind, found))
             except UserError:
                 continue
+        elif isinstance(port.kind, Bluetooth):
+            named.update(d for d in found if d.identity in held.get(port.name, {}).values())
     new = [
         {
             "name": device.client_name,

@@ -172,3 +172,4 @@ def test_run_imports_only_what_it_uses(daemon):
     imported = {line.split("|")[-1].strip() for line in daemon.log.splitlines()}
     assert "uvloop" in imported
     assert not imported & {"rich", "mido", "rtmidi", "zeroconf", "serial", "alsa_midi"}
+    assert not imported & {"dbus_fast", "router.ports.bluetooth"}

@@ -39,6 +39,12 @@ class Device(NamedTuple):
         return f"{self.client_name}:{self.port_name}"
 
     @property
+    def bluetooth(self) -> bool:
+        """Whether it is one that BlueZ makes. A long name loses the ending."""
+        is_named_so = self.port_name.endswith(" Bluetooth") or len(self.client_name.encode()) > 53
+        return self.hardware and self.card is None and is_named_so
+
+    @property
     def identity(self) -> str:
         return "sequencer {}:{}".format(*self.address)
 

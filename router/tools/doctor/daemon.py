@@ -26,6 +26,8 @@ def check_daemon(status: dict[str, Any]) -> Iterator[Finding]:
             yield Finding(Level.WARNING, topic, f"not saving takes: {port['detail']}", fix)
         elif not port["connected"]:
             fix = "connect it, or correct the port; `midi-router ports` lists what is there"
+            if port["kind"] == "bluetooth":
+                fix = "switch it on; `midi-router ports --bluetooth` lists what is in range"
             yield Finding(Level.WARNING, topic, f"not connected: {port['detail']}", fix)
         if port["drops"]:
             fix = "the daemon's log and `midi-router status --json` give the causes"

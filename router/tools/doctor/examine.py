@@ -3,7 +3,7 @@
 from typing import Any
 
 from router.config.load import load_config
-from router.config.model import Alsa, Config, Serial, Virtual
+from router.config.model import Alsa, Bluetooth, Config, Serial, Virtual
 from router.control.address import check_length
 from router.control.client import NoDaemon, ask
 from router.errors import UserError
@@ -33,17 +33,25 @@ def examine(host: Host, config: Config | None, socket_path: str | None) -> list[
     kinds = {name: port.kind for name, port in config.ports.items()} if config else {}
     serial_ports = {name: kind for name, kind in kinds.items() if isinstance(kind, Serial)}
     uses_alsa = not config or any(isinstance(kind, Alsa | Virtual) for kind in kinds.values())
+    uses_bluetooth = any(isinstance(kind, Bluetooth) for kind in kinds.values())
     model = pi_model(host)
     return [
-        *check_sequencer(host, uses_alsa),
+        *check_sequencer(host, uses_alsa or uses_bluetooth),
         *check_groups(host),
         *check_limits(host, status.get("realtime", False)),
         *check_governor(host, model is not None),
-        *(check_pi_uart(host, model, serial_ports) if model else ()),
+        *(check_pi_uart(host, model, serial_ports, uses_bluetooth) if model else ()),
+        *(_check_bluetooth(host) if uses_bluetooth else ()),
         # A daemon may be another user, and reports on its own ports.
         *(() if status else check_serial_ports(host, serial_ports)),
         *about_daemon,
     ]
+
+
+def _check_bluetooth(host: Host) -> list[Finding]:
+    from router.tools.doctor.bluetooth import ask_bluez, check_bluetooth
+
+    return check_bluetooth(host, ask_bluez())
 
 
 def _ask_daemon(host: Host, socket_path: str | None) -> tuple[dict[str, Any], list[Finding]]:

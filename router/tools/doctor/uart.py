@@ -36,7 +36,9 @@ def check_serial_ports(host: Host, ports: Mapping[str, Serial]) -> Iterator[Find
             )
 
 
-def check_pi_uart(host: Host, model: str, ports: Mapping[str, Serial]) -> Iterator[Finding]:
+def check_pi_uart(
+    host: Host, model: str, ports: Mapping[str, Serial], keep_bluetooth: bool
+) -> Iterator[Finding]:
     """A fault is only a note unless one of `ports` is on the board's own UART."""
     on_board = {
         name: port
@@ -45,7 +47,7 @@ def check_pi_uart(host: Host, model: str, ports: Mapping[str, Serial]) -> Iterat
     }
     is_pi_5 = "pi5" in model_filters(model)
     pins = _FULL_UART if is_pi_5 else host.device_name("/dev/serial0")
-    faults = [*_set_up_faults(host, is_pi_5, pins), *_console_faults(host, pins)]
+    faults = [*_set_up_faults(host, is_pi_5, pins, keep_bluetooth), *_console_faults(host, pins)]
     if host.exists(f"/dev/{pins}"):
         faults += _port_faults(host, model, pins, on_board)
     for fault in faults:
@@ -59,10 +61,12 @@ def _problem(text: str, fix: str) -> Finding:
     return Finding(Level.PROBLEM, "uart", text, fix)
 
 
-def _set_up_faults(host: Host, is_pi_5: bool, pins: str) -> Iterator[Finding]:
+def _set_up_faults(host: Host, is_pi_5: bool, pins: str, keep_bluetooth: bool) -> Iterator[Finding]:
     lines = "dtoverlay=uart0-pi5" if is_pi_5 else "enable_uart=1 and dtoverlay=disable-bt"
-    fix = f"add {lines} under [all] in {boot_config_path(host)}"
-    fix += ", and reboot" if is_pi_5 else ", run `sudo systemctl disable hciuart`, and reboot"
+    then = "" if is_pi_5 else ", run `sudo systemctl disable hciuart`"
+    if keep_bluetooth and not is_pi_5:
+        lines, then = "enable_uart=1, dtoverlay=miniuart-bt and core_freq=250", ""
+    fix = f"add {lines} under [all] in {boot_config_path(host)}{then}, and reboot"
     if not host.exists(f"/dev/{pins}"):
         yield _problem("the UART on pins 8 and 10 is off", fix)
     elif pins == _MINI_UART:

@@ -70,7 +70,7 @@ export function editPort(name, { keys, sends, ownVoices = false } = {}) {
   const usual = base.routes.find((route) => !route.scenes.length && isPlayed(route));
   // An `alsa = "*"` source hears the newcomer already.
   const heard = base.routes.some((route) => route.from.some((source) => base.document.ports[source].alsa === "*"));
-  const destinations = sends && !(heard && "alsa" in draft) ? (usual?.to ?? []) : [];
+  const destinations = sends && !(heard && ("alsa" in draft || "bluetooth" in draft)) ? (usual?.to ?? []) : [];
   wishes.routed = destinations.length > 0;
   const body = h("div.stack");
   const draw = () => redraw(body, numberOf(draft) ?? options(base, draft, wishes, draw));
