@@ -2,29 +2,64 @@
 
 import contextlib
 import errno
+import heapq
 import itertools
 import os
 import re
+import stat
 import time
 
+from router.errors import UserError, reason
 from router.files.growing import append, extend_track, new_song
+from router.files.midi_input import MAX_MIDI_BYTES
+from router.files.region import Region, copy_stream
 
-_NAME = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})_([0-9-]{8})(?:_([0-9]{1,9}))?\.mid")
-
-
-def is_take_name(name: str) -> bool:
-    return bool(_NAME.fullmatch(name))
+_NAME = re.compile(r"\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d(_\d{1,9})?\.mid", re.ASCII)
 
 
-def take_names(folder: str) -> list[str]:
-    """Newest first. A link is no take."""
+def _order(name: str) -> tuple[str, int]:
+    """By time, and then by the number that tells apart those of one second."""
+    if not (match := _NAME.fullmatch(name)):
+        raise UserError(f"{name[:80]!r} is not the name of a take")
+    return name[:19], int((match[1] or "_1")[1:])
 
-    def age(name: str) -> tuple[int, ...]:
-        return tuple(map(int, re.findall("[0-9]+", name)))
 
-    with os.scandir(folder) as entries:
-        names = [entry.name for entry in entries if entry.is_file(follow_symlinks=False)]
-    return sorted(filter(is_take_name, names), key=age, reverse=True)
+def latest_takes(folder: str, most: int, before: str | None = None) -> dict[str, int]:
+    """Their names and sizes, newest first. A link is no take."""
+    limit = _order(before) if before else None
+    try:
+        with os.scandir(folder) as entries:
+            takes = (
+                entry
+                for entry in entries
+                if _NAME.fullmatch(entry.name)
+                and (not limit or _order(entry.name) < limit)
+                and entry.is_file(follow_symlinks=False)
+            )
+            latest = heapq.nlargest(most, takes, key=lambda entry: _order(entry.name))
+    except FileNotFoundError:
+        return {}
+    except OSError as error:
+        raise UserError(f"cannot list the takes in {folder}: {reason(error)}") from None
+    sizes = {}
+    for entry in latest:
+        with contextlib.suppress(OSError):  # it has just been removed
+            sizes[entry.name] = entry.stat(follow_symlinks=False).st_size
+    return sizes
+
+
+def read_take(folder: str, name: str) -> Region:
+    """A copy, as the file may be growing. No name and no link leads out of the folder."""
+    _order(name)
+    flags = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK | os.O_NOCTTY
+    try:
+        with open(os.path.join(folder, name), "rb", opener=lambda p, _: os.open(p, flags)) as file:
+            if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+                raise UserError(f"{name}: cannot read the take: it is not a regular file")
+            return copy_stream(file, name, MAX_MIDI_BYTES, "take")
+    except OSError as error:
+        problem = "it is a link" if error.errno == errno.ELOOP else reason(error)
+        raise UserError(f"{name}: cannot read the take: {problem}") from None
 
 
 def prepare_folder(folder: str) -> None:

@@ -4,6 +4,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Any
 
 from router.errors import UserError
@@ -11,6 +12,7 @@ from router.files.packets import Irregular
 from router.files.region import Advance, Region, no_progress
 from router.files.song import Song, timeline
 from router.midi.protocol import SYSEX_END, SYSEX_START
+from router.ports.record.settings import Settings
 
 AHEAD_SECONDS = 1.0
 
@@ -42,15 +44,26 @@ class Score:
                 self.remarks[remark] += 1
             self.messages += isinstance(event, bytes) and bool(event)
 
-    def events(self) -> Iterator[Event]:
-        """The first and the last are empty, and mark the start and the end."""
+    def events(self, start_us: int = 0) -> Iterator[Event]:
+        """Timed from `start_us`. The first and the last are empty, and mark start and end."""
         yield 0, b""
+        messages, skipped = self._messages(), Settings()
+        for time_us, message in messages:
+            if time_us >= start_us:
+                yield from ((0, setting) for setting in skipped.messages())
+                messages = chain([(time_us, message)], messages)
+                break
+            skipped.follow(message)
+        for time_us, message in messages:
+            for start in range(0, len(message), _PIECE_BYTES):
+                yield time_us - start_us, message[start : start + _PIECE_BYTES]
+        yield max(self.length_us - start_us, 0), b""
+
+    def _messages(self) -> Iterator[Event]:
         for _, _, now, event in timeline(self._song):
             data = _mended(event)[0] if isinstance(event, Irregular) else event
-            if isinstance(data, bytes):
-                for start in range(0, len(data), _PIECE_BYTES):
-                    yield now // 1000, data[start : start + _PIECE_BYTES]
-        yield self.length_us, b""
+            if isinstance(data, bytes) and data:
+                yield now // 1000, data
 
 
 def _mended(event: Irregular) -> tuple[bytes, str]:
@@ -64,9 +77,14 @@ def _mended(event: Irregular) -> tuple[bytes, str]:
     return b"", "left out {} runs of bytes that were no MIDI message"
 
 
-def perform(score: Score, cue: Cue, show: Callable[[float], None], stop: threading.Event) -> None:
-    """Returns when all of it has left, or on `stop`. `show` is told the seconds played."""
-    events = score.events()
+def perform(
+    score: Score, cue: Cue, show: Callable[[float], None], stop: threading.Event, start_us: int = 0
+) -> None:
+    """Returns when all of it has left, or on `stop`. `show` is told the place, in seconds.
+
+    From a later start, the voices and pedals are first set as they were there.
+    """
+    events = score.events(start_us)
     upcoming: Event | None = next(events)
     position = waiting = backlog = 0
     moved_at = time.monotonic()
@@ -85,7 +103,8 @@ def perform(score: Score, cue: Cue, show: Callable[[float], None], stop: threadi
             raise UserError(f"the port has taken nothing for {_STALL_SECONDS} s; gave up")
         position, waiting = answer["position_us"], answer["waiting_bytes"]
         backlog = answer["backlog_bytes"]
-        show(max(0, min(position, upcoming[0] if upcoming else score.length_us)) / 1e6)
+        reached = max(0, min(position, upcoming[0]) if upcoming else position)
+        show(min(start_us + reached, score.length_us) / 1e6)
         if not (upcoming or waiting or backlog):
             return
         stop.wait(_HURRIED_SECONDS if upcoming and upcoming[0] <= horizon else _POLL_SECONDS)

@@ -10,6 +10,7 @@ from router.web.editing.document import from_json
 from router.web.limits import MAX_BODY_BYTES, Rate
 from router.web.live import Live
 from router.web.replies import Refusal, read_body
+from router.web.takes.api import TakesApi
 from router.yamaha.words import encode_words
 
 
@@ -36,6 +37,10 @@ class _Sound(Struct):
 
 class _Revision(Struct):
     revision: str  # of the file that the page had before it
+
+
+class _Recorder(_Revision):
+    sources: list[str]
 
 
 class _Draft(Struct):
@@ -70,7 +75,9 @@ class Api:
             web.post("/api/check", self._check),
             web.post("/api/text", self._text),
             web.post("/api/document", self._document),
+            web.post("/api/recorder", self._recorder),
             web.post("/api/{way:undo|redo}", self._step),
+            *TakesApi(self._daemon, self._live.playback).routes(),
         ]
 
     async def _ask(self, command: str, **arguments: object) -> web.Response:
@@ -90,6 +97,7 @@ class Api:
 
     async def _panic(self, request: web.Request) -> web.Response:
         response = await self._ask("panic", hard=(await read_body(request, _Panic)).hard)
+        self._live.playback.stop()  # also a take that is still being read
         self._live.traffic.release_all()
         return response
 
@@ -127,6 +135,12 @@ class Api:
         self._count_a_save()
         body = await read_body(request, _Document, MAX_BODY_BYTES)
         await self._editor.save_document(body.revision, from_json(body.document), body.label)
+        return self._saved()
+
+    async def _recorder(self, request: web.Request) -> web.Response:
+        self._count_a_save()
+        body = await read_body(request, _Recorder)
+        await self._editor.add_recorder(body.revision, body.sources)
         return self._saved()
 
     async def _step(self, request: web.Request) -> web.Response:

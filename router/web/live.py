@@ -11,6 +11,7 @@ from router.web.editing.editor import Editor
 from router.web.host import Host
 from router.web.outline import faults_in_words, outline
 from router.web.pages import Page, Pages
+from router.web.takes.playback import Playback
 from router.web.traffic import Traffic
 
 _POLL_SECONDS = 0.4
@@ -23,6 +24,7 @@ class Live:
         self.traffic = Traffic(self.daemon, self.pages)
         self.editor = Editor(self.daemon)
         self.host = Host(socket_path)
+        self.playback = Playback(socket_path, self.pages)
         self._hurry = asyncio.Event()
         self._shown_serial = -1
         self._setup: dict[str, object] = {}

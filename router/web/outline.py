@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from router.config.model import Config, PortConfig, Route
+from router.config.model import Clock, Config, PortConfig, Raw, Record, Route
 from router.midi.notes import hertz
 from router.ports.faults import FAULTS
 from router.routing.explain import describe_port, explain_route, explain_switch
@@ -36,9 +36,15 @@ def _port(port: PortConfig) -> dict[str, object]:
         "name": port.name,
         "kind": port.kind_name,
         "role": port.role,
+        "sounds": _can_sound(port),
         "words": describe_port(port),
         "profile": port.profile and _profile(port.profile),
     }
+
+
+def _can_sound(port: PortConfig) -> bool:
+    kind = port.kind
+    return bool(kind.output) if isinstance(kind, Raw) else not isinstance(kind, Clock | Record)
 
 
 def _profile(profile: Profile) -> dict[str, object]:

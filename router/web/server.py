@@ -61,7 +61,9 @@ async def serve(
         listener.close()
         for page in live.pages:
             page.drop()
+        live.playback.stop()
         await runner.cleanup()
+        live.playback.stop()  # one of the last requests may have begun another
         for chore in chores:
             chore.cancel()
 

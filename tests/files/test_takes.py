@@ -7,7 +7,7 @@ import mido
 import pytest
 
 from router.files.midi_input import read_midi, wire_bytes
-from router.files.takes import TakeFile, take_names
+from router.files.takes import TakeFile, latest_takes
 from tests.support.takes import messages, takes_in
 
 ON, OFF = bytes.fromhex("00 90 3C 40"), bytes.fromhex("60 80 3C 40")
@@ -27,7 +27,7 @@ def test_a_clock_that_repeats_itself_overwrites_nothing(tmp_path, monkeypatch, h
         monkeypatch.setattr(os, "link", refuse(errno.EPERM))
     for key in range(12):
         TakeFile(str(tmp_path), BOOT).add(bytes([0, 0x90, key, 64]))
-    names = take_names(str(tmp_path))
+    names = latest_takes(str(tmp_path), 20)
     assert sorted(names) == sorted(os.listdir(tmp_path))
     assert [messages(tmp_path / name) for name in reversed(names)] == [
         [f"90 {key:02X} 40"] for key in range(12)

@@ -29,6 +29,7 @@ profile = "p-105"
 from = "piano"
 to = "piano" # and nothing else
 """
+RECORDER = '[ports.takes]\nrecord = { folder = "takes" }\n'
 
 
 def first_configuration():
@@ -85,7 +86,7 @@ class Caller:
     def get(self, path, **headers):
         return self.request("GET", path, **headers)
 
-    def post(self, name, **body):
+    def post(self, name, /, **body):
         return self.request("POST", f"/api/{name}", body)
 
     def sign_in(self):
@@ -180,11 +181,11 @@ def sites(make_daemon):
     """The body of a fixture that starts a daemon with FIFOs, and a site for it."""
     with contextlib.ExitStack() as stack:
 
-        def make(config=PLAIN):
+        def make(config=PLAIN, **variables):
             daemon = make_daemon()
             site = Site(daemon)
             site.keys, site.sound, site.daw = map(daemon.fifo, ["keys", "sound", "daw"])
-            daemon.start(config)
+            daemon.start(config, env=variables)
             stack.callback(site.stop)
             return site.start().sign_in()
 

@@ -7,7 +7,7 @@ import pytest
 
 from router.text import toml_string
 from tests.web.browser import expect, opened, press, submit, visit
-from tests.web.site import PLAIN
+from tests.web.site import PLAIN, RECORDER
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser edit")]
 
@@ -114,8 +114,7 @@ def test_what_an_editor_does_not_know_stays_as_it_is(site, page):
 
 
 def test_a_recorder_keeps_its_folder_when_it_is_edited(site, page):
-    recorder = '[ports.takes]\nrecord = { folder = "takes" }\n'
-    reconfigure(site, page, PLAIN + recorder, "takes")
+    reconfigure(site, page, PLAIN + RECORDER, "In no route")
     page.get_by_role("button", name="takes").click()
     page.get_by_label("Seconds of silence").fill("2.5")
     submit(page)

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.web.browser import opened, violations
-from tests.web.tour import CONFIG, LOOKS, tour
+from tests.web.tour import CONFIG, LOOKS, practise, tour
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser looks")]
 
@@ -17,11 +17,11 @@ TOO_WIDE_OR_SMALL = """() => [...document.querySelectorAll("button, select, nav 
 
 @pytest.mark.parametrize("look", LOOKS)
 def test_axe_finds_nothing_and_all_fits_the_screen_and_a_finger(make_site, browser, look):
-    site = make_site(CONFIG)
+    site = practise(make_site(CONFIG))
     with opened(browser, site.link, **LOOKS[look]) as page:
         found = {
             stop: violations(page) + page.evaluate(TOO_WIDE_OR_SMALL) for stop in tour(site, page)
         }
-    assert len(found) >= 12
+    assert len(found) >= 13
     assert {stop: faults for stop, faults in found.items() if faults} == {}
     assert site.resident_megabytes() < 60

@@ -1,9 +1,12 @@
 """Walks through every view and sheet. `python -m tests.web.tour FOLDER` saves a picture of each."""
 
+import math
 import sys
+import time
 from pathlib import Path
 
 from tests.support.daemon import daemons
+from tests.support.takes import write_take
 from tests.web.browser import DESKTOP, PHONE, chromium, opened, press, visit
 from tests.web.site import sites
 
@@ -27,6 +30,9 @@ raw = { out = "unplugged" }
 
 [ports.clock]
 clock = { bpm = 96 }
+
+[ports.takes]
+record = { folder = "takes" }
 
 [[routes]]
 from = "piano"
@@ -84,12 +90,42 @@ def strike(site, velocity):
     site.keys.write(b"".join(bytes([0x90, key, velocity]) for key in CHORD))
 
 
+def prelude(bars, lowest):
+    """Broken chords over a bass, with the pedal."""
+    chords = [(0, 4, 7), (0, 2, 9), (-1, 2, 7), (0, 4, 7), (0, 4, 9), (0, 2, 6), (-1, 2, 7)]
+    for bar in range(bars):
+        chord = [lowest + key + round(5 * math.sin(bar / 5)) for key in chords[bar % 7]]
+        for seconds, depth in ((0.2, 60), (0.3, 127), (1.7, 50), (1.85, 0)):
+            yield 2 * bar + seconds, bytes([0xB0, 64, depth])
+        keys = [
+            chord[0] - 12,
+            *(key + octave for octave in (0, 12) for key in chord),
+            chord[1] + 12,
+        ]
+        for step, key in enumerate(keys):
+            start = 2 * bar + step / 4
+            yield start, bytes([0x90, key, 40 + 10 * step])
+            yield start + (0.22 if step else 1.8), bytes([0x80, key, 64])
+
+
+def practise(site):
+    for hours_ago, bars, lowest in ((0.2, 24, 55), (0.5, 9, 60), (24, 70, 52), (99, 40, 48)):
+        began = time.time() - 3600 * hours_ago
+        write_take(site.daemon.folder / "takes", began, prelude(bars, lowest))
+    return site
+
+
 def tour(site, page):
     """Yields the name of each stop, once the page shows it."""
     page.get_by_role("img", name="Keyboard, no key down").wait_for()
     strike(site, 80)
     page.get_by_role("img", name="Keyboard, holding F1").wait_for()
     yield "play"
+    visit(page, "Takes")
+    page.get_by_role("button", name="192 notes").click()
+    page.get_by_label("Place in the take").fill("9")
+    page.get_by_text("72 notes").wait_for()
+    yield "takes"
     visit(page, "Routes")
     yield "routes"
     for name, opener in SHEETS.items():
@@ -136,4 +172,4 @@ if __name__ == "__main__":
     for make_daemon in daemons():
         for make_site in sites(make_daemon):
             with chromium() as launched:
-                save_pictures(Path(sys.argv[1]), make_site(CONFIG), launched)
+                save_pictures(Path(sys.argv[1]), practise(make_site(CONFIG)), launched)

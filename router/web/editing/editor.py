@@ -13,6 +13,7 @@ from router.files.atomic import write_whole
 from router.tools.first_config import first_config
 from router.web.daemon_link import DaemonLink
 from router.web.editing.history import History
+from router.web.editing.recorder import with_recorder
 from router.web.editing.rewrite import rewrite
 from router.web.editing.snapshot import Snapshot, Valid, look_at, read_bytes
 from router.web.replies import Refusal
@@ -100,14 +101,22 @@ class Editor:
 
     async def save_text(self, revision: str, text: str) -> None:
         async with self._changing(revision):
-            await self._save(text, "Edit the file")
+            await self._save(text, "Edit the file", self._allowed)
 
     async def save_document(self, revision: str, document: dict[str, Any], label: str) -> None:
         async with self._changing(revision):
-            if self._now.problem:
-                raise UserError(f"the file has an error, to be mended first: {self._now.problem}")
-            old = self.last_valid.document
-            await self._save(await asyncio.to_thread(rewrite, self._now.text, old, document), label)
+            await self._save(await self._rewritten(document), label, self._allowed)
+
+    async def add_recorder(self, revision: str, sources: list[str]) -> None:
+        async with self._changing(revision):
+            assert self._path
+            document = with_recorder(self.last_valid, self._path, sources)
+            await self._save(await self._rewritten(document), "Record what is played", document)
+
+    async def _rewritten(self, document: dict[str, Any]) -> str:
+        if self._now.problem:
+            raise UserError(f"the file has an error, to be mended first: {self._now.problem}")
+        return await asyncio.to_thread(rewrite, self._now.text, self.last_valid.document, document)
 
     async def step(self, revision: str, back: bool) -> None:
         async with self._changing(revision):
@@ -127,10 +136,10 @@ class Editor:
                 raise Refusal(409, _CHANGED)
             yield
 
-    async def _save(self, text: str, label: str) -> None:
+    async def _save(self, text: str, label: str, allowed: dict[str, Any]) -> None:
         before = self._now
         if text != before.text:
-            await self._apply(await self._checked(before.saved_alike(text), self._allowed))
+            await self._apply(await self._checked(before.saved_alike(text), allowed))
             self._history.add(label, before.data)
 
     async def _checked(self, data: bytes, allowed: dict[str, Any] | None) -> Snapshot:

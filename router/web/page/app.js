@@ -13,8 +13,9 @@ import monitor from "./views/monitor.js";
 import play from "./views/play.js";
 import routes from "./views/routes.js";
 import { signIn } from "./views/sign-in.js";
+import takes from "./views/takes.js";
 
-const VIEWS = [play, routes, monitor, health, file];
+const VIEWS = [play, takes, routes, monitor, health, file];
 
 const currentView = () => VIEWS.find((view) => `#${view.id}` === location.hash) ?? VIEWS[0];
 const isReady = () => state.link === "up" && !state.gone && Boolean(state.status);

@@ -25,6 +25,9 @@ export async function change(label, edit, base) {
 
 export const saveText = (text, revision) => inTurn(() => call("text", { revision, text }));
 
+/** The server chooses its folder. */
+export const addRecorder = (sources, revision) => inTurn(() => call("recorder", { revision, sources }));
+
 export function step(way) {
   const label = state.setup[way];
   return inTurn(() => call(way, { revision: state.setup.revision })).then(() => {

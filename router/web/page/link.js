@@ -13,7 +13,9 @@ let serial = -1;
 let key = ""; // from a link, until the server has seen it
 
 /** GET without a body, and POST with one. */
-export async function call(path, body) {
+export const call = async (path, body) => (await request(path, body)).json();
+
+export async function request(path, body) {
   let response;
   try {
     const post = { method: "POST", body: JSON.stringify(body) };
@@ -21,10 +23,10 @@ export async function call(path, body) {
   } catch {
     throw new Error("the router cannot be reached");
   }
+  if (response.ok) return response;
   const answer = await response.json().catch(() => ({ error: `error ${response.status}` }));
   if (response.status === 401) update({ link: "signed out", setup: null, status: null });
-  if (!response.ok) throw Object.assign(new Error(answer.error), { status: response.status });
-  return answer;
+  throw Object.assign(new Error(answer.error), { status: response.status });
 }
 
 /** It comes both as an answer and on the socket, in either order. */

@@ -10,6 +10,7 @@ export const state = {
   held: {},
   sounds: {},
   plugged: 0,
+  playing: null, // a take, and how far it has come
   refusedKey: false,
   refusals: 0, // so that a control whose change was refused is drawn again
 };

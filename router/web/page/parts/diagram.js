@@ -1,16 +1,17 @@
 // What goes where: sources on the left, destinations on the right, and a wire for each way.
 
 import { flash, h, svg } from "../dom.js";
-import { isLive, on, portNamed, state, statusOf, watch } from "../store.js";
+import { isLive, isRecorder, on, portNamed, state, statusOf, watch } from "../store.js";
 
 const ROW = 72;
 
 export function presence(name) {
   const status = statusOf(name);
   if (!status) return ["absent", "Not applied yet"];
-  if (!status.connected) return ["absent", "Not connected"];
+  if (!status.connected) return ["absent", isRecorder(name) ? "Cannot save" : "Not connected"];
   const isDestination = state.setup.routes.some((route) => route.to.includes(name));
   if (isDestination && !status.receiving) return ["idle", "Nothing listens"];
+  if (status.recording) return ["present", status.recording.in_take ? "Recording" : "Ready to record"];
   const tempo = status.tempo_bpm && `${Math.round(status.tempo_bpm)} bpm`;
   return ["present", tempo || portNamed(name)?.profile?.title || "Connected"];
 }

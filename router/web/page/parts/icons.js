@@ -3,6 +3,8 @@ import { svg } from "../dom.js";
 const PATHS = {
   keys: "M4 5h16v14H4zM9.3 13v6M14.7 13v6M8.6 5v8H10V5M14 5v8h1.4V5",
   routes: "M3 6h4c6 0 4 12 10 12h4M3 6h18M18 3l3 3-3 3M18 15l3 3-3 3",
+  roll: "M4 16h5M7 11h6M12 6h4M15 13h5M13 19h4",
+  download: "M12 4v11M7 11l5 5 5-5M5 20h14",
   list: "M4 6h2M10 6h10M4 12h2M10 12h7M4 18h2M10 18h10",
   pulse: "M3 12h4l3-7 4 14 3-7h4",
   file: "M6 3h8l4 4v14H6zM14 3v4h4M9 12h6M9 16h6",

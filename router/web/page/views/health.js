@@ -6,12 +6,16 @@ import { button, card } from "../parts/controls.js";
 import { presence } from "../parts/diagram.js";
 import { duration, histogram } from "../parts/histogram.js";
 import { icon } from "../parts/icons.js";
-import { region, state } from "../store.js";
+import { isRecorder, region, state } from "../store.js";
 
 const LEVELS = { problem: ["bad", "Problem"], warning: ["warn", "Warning"], note: ["plain", "Note"], ok: ["good", "OK"] };
 const PRESENCE = { present: ["good", "Connected"], idle: ["plain", "Nothing listens"], absent: ["warn", "Not connected"] };
 
 const badge = ([tone, text]) => h(`span.badge.${tone}`, null, text);
+const condition = (name) => {
+  const [look, words] = presence(name);
+  return isRecorder(name) ? [PRESENCE[look][0], words] : PRESENCE[look];
+};
 const figures = (pairs) => h("dl.figures", null, pairs.map(([name, value]) => h("div", null, h("dt", null, name), h("dd", null, value))));
 
 function age(seconds) {
@@ -31,7 +35,7 @@ function summary() {
 function port([name, { detail, counters, faults, held_notes }]) {
   const traffic = `${counters.messages_in.toLocaleString("en")} in · ${counters.messages_out.toLocaleString("en")} out`;
   return h("li", null,
-    h("div.card-head", null, h("h3", null, name), badge(PRESENCE[presence(name)[0]])),
+    h("div.card-head", null, h("h3", null, name), badge(condition(name))),
     h("p.hint", null, detail),
     h("p.hint", null, traffic, held_notes > 0 && ` · ${counted(held_notes, "note")} held`),
     faults.map(({ count, words, harmless }) =>

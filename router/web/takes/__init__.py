@@ -1,0 +1,1 @@
+"""The takes of the record ports: listed, drawn, downloaded and played."""
