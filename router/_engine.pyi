@@ -181,7 +181,9 @@ class NetworkLink:
     """A port's RTP-MIDI streams. Addresses are the kernel's sockaddr structs."""
 
     def __init__(self, engine: Engine, port: EnginePort) -> None: ...
-    def open(self, data_fd: int, control_fd: int, session_fd: int, ssrc: int) -> None:
+    def open(
+        self, data_fd: int, control_fd: int, session_fd: int, ssrc: int, buffer_ns: int = 0
+    ) -> None:
         """Session packets on the data socket go to `session_fd`, each after its sender."""
     def admit(
         self, slot: int, data_address: bytes, control_address: bytes, ssrc: int, first_sequence: int
@@ -193,6 +195,11 @@ class NetworkLink:
         """Stop sending to the peer, and release what it played."""
     def remove(self, slot: int) -> None: ...
     def confirm(self, slot: int, sequence: int) -> None: ...
+    def set_clock(self, slot: int, stamp: int, time: int, tick_ns: int) -> None:
+        """The peer's timestamp `stamp` is the engine's `time`. All 0 if that is not known."""
+    def omit_journal(self, slot: int) -> None: ...
+    def invite_feedback(self, slot: int) -> None:
+        """Send the peer a packet without commands."""
     def heard(self, slot: int) -> int: ...
     def is_confirmed(self, slot: int) -> bool: ...
     def releases(self, slot: int) -> bytes:

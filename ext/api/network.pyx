@@ -25,10 +25,12 @@ cdef class NetworkLink:
         self.port = port
         self.network = <Network*>reserve(port.owned, sizeof(Network), PAGE)
 
-    def open(self, int data_fd, int control_fd, int session_fd, uint32_t ssrc):
+    def open(self, int data_fd, int control_fd, int session_fd, uint32_t ssrc,
+             uint32_t buffer_ns=0):
         if self.port.link.steps.write:
             raise RuntimeError("the port is already open")
-        prepare_network(self.network, self.port.port, data_fd, control_fd, session_fd, ssrc)
+        prepare_network(self.network, self.port.port, data_fd, control_fd, session_fd, ssrc,
+                        buffer_ns)
         self.engine.call(do_open_network, self.port, self.network)
 
     cdef Peer* peer_in(self, uint32_t slot) except NULL:
@@ -44,10 +46,10 @@ cdef class NetworkLink:
 
     def admit(self, uint32_t slot, bytes data_address not None, bytes control_address not None,
               uint32_t ssrc, uint16_t first_sequence):
-        cdef Peer* peer = self.peer_in(slot)
+        self.peer_in(slot)
         if self.network.admitted >> slot & 1 or not self.port.link.steps.write:
             raise ValueError("the slot is taken, or the port is closed")
-        prepare_peer(peer, slot, ssrc, first_sequence, endpoint_of(data_address),
+        prepare_peer(self.network, slot, ssrc, first_sequence, endpoint_of(data_address),
                      endpoint_of(control_address))
         self.order(do_admit_peer, slot)
 
@@ -62,6 +64,16 @@ cdef class NetworkLink:
 
     def confirm(self, uint32_t slot, uint16_t sequence):
         self.order(do_confirm, slot, b"", sequence)
+
+    def set_clock(self, uint32_t slot, uint32_t stamp, int64_t time, uint32_t tick_ns):
+        cdef PeerClock clock = PeerClock(stamp, time, tick_ns)
+        self.order(do_set_clock, slot, (<char*>&clock)[:sizeof(clock)])
+
+    def omit_journal(self, uint32_t slot):
+        self.order(do_omit_journal, slot)
+
+    def invite_feedback(self, uint32_t slot):
+        self.order(do_invite_feedback, slot)
 
     def heard(self, uint32_t slot):
         return load_shared(&self.peer_in(slot).heard)

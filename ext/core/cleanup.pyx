@@ -125,6 +125,8 @@ cdef void panic(Core* core, Port* destination) noexcept nogil:
     """End all that sounds or waits, at one destination or, if it is NULL, everywhere."""
     cdef Port* port = core.ports
     cdef uint32_t index
+    if not destination:
+        hush_alarms(&core.schedule)
     while port:
         for index in range(port.source_count):
             _silence_players(&port.sources[index], destination)

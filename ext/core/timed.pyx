@@ -68,3 +68,42 @@ cdef void fire_all_of(Schedule* schedule, void* owner) noexcept nogil:
         _sink(schedule, place - 1, schedule.heap[place - 1])
     while first_due(schedule) < 0:
         fire_first(schedule)
+
+
+cdef void add_alarm(
+    Schedule* schedule, Alarm* alarm, AlarmStep ring, AlarmStep hush, void* owner
+) noexcept nogil:
+    alarm[0] = Alarm(NEVER, ring, hush, owner, schedule.alarms)
+    schedule.alarms = alarm
+
+
+cdef void remove_alarm(Schedule* schedule, Alarm* alarm) noexcept nogil:
+    cdef Alarm** link = &schedule.alarms
+    while link[0] != alarm:
+        link = &link[0].next
+    link[0] = alarm.next
+
+
+cdef void set_alarm(Core* core, Alarm* alarm, int64_t due) noexcept nogil:
+    alarm.due = due
+    wake_for_timed(core, due)
+
+
+cdef int64_t ring_alarms(Core* core) noexcept nogil:
+    """Returns when the next one is due."""
+    cdef Alarm* alarm = core.schedule.alarms
+    cdef int64_t due = NEVER
+    while alarm:
+        if alarm.due <= core.now:
+            alarm.due = NEVER
+            alarm.ring(alarm.owner)
+        due = min(due, alarm.due)
+        alarm = alarm.next
+    return due
+
+
+cdef void hush_alarms(Schedule* schedule) noexcept nogil:
+    cdef Alarm* alarm = schedule.alarms
+    while alarm:
+        alarm.hush(alarm.owner)
+        alarm = alarm.next

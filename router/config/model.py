@@ -60,6 +60,8 @@ class Rtp(Struct, frozen=True):
     name: str
     allow: tuple[str, ...] | None = None  # networks; None lets anyone join
     announce: bool = False
+    buffer_ms: float = 0.0
+    journal: bool | None = None  # None sends it unless the peer is known to misread it
 
 
 class Bluetooth(Struct, frozen=True):

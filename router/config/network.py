@@ -4,9 +4,11 @@ import ipaddress
 import re
 
 from router.config.model import Rtp
-from router.config.section import Section, boolean, invalid, several, text
+from router.config.section import Section, boolean, decimal, invalid, several, text
+from router.text import fold
 
-_KEYS = ("listen", "connect", "name", "allow", "announce")
+_KEYS = ("listen", "connect", "name", "allow", "announce", "buffer_ms", "journal")
+_LONGEST_BUFFER_MS = 1000
 _ADDRESS = r"(?:\[([0-9A-Fa-f:.]+(?:%[\w.-]+)?)\]|((?:[\w-]{1,63}\.?)++)):([0-9]{1,5})"
 
 
@@ -24,6 +26,8 @@ def read_rtp(port_name: str, port: Section) -> Rtp:
         section.get("name", text(63), port_name),
         section.get("allow", several(_network), None),
         section.get("announce", boolean, False),
+        section.get("buffer_ms", decimal(0, _LONGEST_BUFFER_MS), 0.0),
+        section.get("journal", _journal, None),
     )
 
 
@@ -33,6 +37,14 @@ def _address(value: object) -> tuple[str, int]:
     if not match or not 1 <= int(match[3]) <= 65534:
         raise invalid(value, '"host:port" or "[IPv6]:port", with a port from 1 to 65534')
     return match[1] or match[2], int(match[3])
+
+
+def _journal(value: object) -> bool | None:
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, str) and fold(value) == "auto":
+        return None
+    raise invalid(value, '"auto", or true or false without quotes')
 
 
 def _network(value: object) -> str:

@@ -27,7 +27,7 @@ FAULTS = {
     "dropped_other": "too slow: dropped system or key pressure messages",
     "dropped_absent": "nothing is connected, so messages for it are dropped",
     "undelivered": "a receiver was full or gone, and missed messages",
-    "early_events": "too much was waiting for a delay or a note length, so some of it left early",
+    "early_events": "too much was waiting for its time, so some of it left early",
 }
 _NO_FAULTS = {
     *("messages_in", "messages_out", "feedback_tests", "withheld_in_merge", "cancelled_events")

@@ -22,13 +22,15 @@ cdef inline void wake_for_timed(Core* core, int64_t time) noexcept nogil:
 
 
 cdef void meet_deadlines(Core* core) noexcept nogil:
+    cdef int64_t alarm_due
     if core.now < core.deadline:
         return
+    alarm_due = ring_alarms(core)
     while first_due(&core.schedule) <= core.now:
         fire_first(&core.schedule)
     if core.ports_due <= core.now:
         _review_ports(core)
-    core.deadline = min(core.ports_due, first_due(&core.schedule))
+    core.deadline = min(core.ports_due, first_due(&core.schedule), alarm_due)
 
 
 cdef void _review_ports(Core* core) noexcept nogil:

@@ -14,7 +14,9 @@ cdef inline void _remember(History* history, Message message, int64_t now) noexc
     _depict(&history.pictures[channel], message, history.sequence)
     if kind_of(message) <= NOTE_ON:
         _renew_log(history, channel, first_of(message)).moment = moment_of(now)
-    elif kind_of(message) != KEY_PRESSURE:
+    elif kind_of(message) == KEY_PRESSURE:
+        _renew_log(history, channel, PRESSURE_ITEM + first_of(message))
+    else:
         _remember_control(history, channel, control_of(message), value_of(message))
 
 
@@ -22,7 +24,7 @@ cdef void _remember_control(
     History* history, uint8_t channel, uint32_t control, uint32_t value
 ) noexcept nogil:
     cdef int parameter = _selected_parameter(&history.pictures[channel])
-    if NRPN_LSB <= control <= RPN_MSB:
+    if _is_selector(control):
         _renew_log(history, channel, SELECTION_ITEM)
     elif parameter != NO_PARAMETER and _is_data_entry(control):
         _enter_data(&_renew_log(history, channel, PARAMETER_ITEM + parameter).entry, control, value)
@@ -60,9 +62,25 @@ cdef int _surplus_parameter(ChannelLogs* recent) noexcept nogil:
     return -1
 
 
-cdef void _remember_reset(History* history) noexcept nogil:
-    _depict_reset(history.pictures)
-    _drop_logs(history, history.sequence + 1, True)
+cdef void _remember_system(History* history, Message message) noexcept nogil:
+    cdef uint8_t status = status_of(message)
+    if not _depict_system(&history.system, message):
+        return
+    if status == SYSTEM_RESET:
+        _depict_reset(history.pictures, True)
+        _drop_logs(history, history.sequence + 1, True)
+    _renew_log(history, SYSTEM_LOGS,
+               status if status in (SYSTEM_RESET, TUNE_REQUEST, SONG_SELECT) else CLOCK)
+
+
+cdef void _remember_sysex(History* history, const uint8_t* data, uint32_t size) noexcept nogil:
+    """Releases from before a reset stay in the journal, for a receiver that does not repair it."""
+    cdef int kind = _kind_of_reset(data, size)
+    if kind >= 0:
+        _depict_sysex_reset(&history.system, history.pictures, kind)
+        _drop_logs(history, history.sequence + 1, True)
+        memcpy(history.last_resets[kind], data, size)
+        _renew_log(history, SYSTEM_LOGS, kind)
 
 
 cdef inline bint _ends_sound(Picture* picture, uint32_t item) noexcept nogil:
@@ -74,7 +92,7 @@ cdef inline bint _ends_sound(Picture* picture, uint32_t item) noexcept nogil:
 cdef void _drop_logs(History* history, uint32_t before, bint keep_releases) noexcept nogil:
     cdef ChannelLogs* recent
     cdef uint32_t channel, index, kept
-    for channel in range(16):
+    for channel in range(SYSTEM_LOGS + (not keep_releases)):
         if not history.channels >> channel & 1:
             continue
         recent = &history.unconfirmed[channel]

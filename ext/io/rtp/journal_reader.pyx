@@ -5,10 +5,13 @@ cdef inline uint32_t _load_length(const uint8_t* header) noexcept nogil:
     return _load_16(header) & LONGEST_CHANNEL_JOURNAL
 
 
-cdef bint _read_journal(const uint8_t* data, size_t size, Chapters* channels) noexcept nogil:
+cdef bint _read_journal(
+    const uint8_t* data, size_t size, SystemChapters* system, Chapters* channels
+) noexcept nogil:
     """Fills in all 16 channels. False if the journal is malformed."""
     cdef size_t offset = 3, length
     cdef int left
+    memset(system, 0, sizeof(SystemChapters))
     memset(channels, 0, 16 * sizeof(Chapters))
     if size < offset:
         return False
@@ -16,6 +19,7 @@ cdef bint _read_journal(const uint8_t* data, size_t size, Chapters* channels) no
         length = _load_length(data + offset) if size >= offset + 2 else 0
         if not 2 <= length <= size - offset:
             return False
+        _read_system_chapters(data + offset, length, system)
         offset += length
     left = (data[0] & 0x0F) + 1 if data[0] & HAS_CHANNEL_JOURNALS else 0
     while left:
@@ -30,20 +34,21 @@ cdef bint _read_journal(const uint8_t* data, size_t size, Chapters* channels) no
 
 
 cdef bint _read_chapters(const uint8_t* data, size_t size, Chapters* chapters) noexcept nogil:
-    """Key pressure, the last chapter, is not read."""
-    cdef const uint8_t* starts[7]
+    """A fault in key pressure, the last chapter, costs only that."""
+    cdef const uint8_t* starts[8]
     cdef size_t offset = 3, length
     cdef int index
-    for index in range(7):
+    for index in range(8):
         starts[index] = NULL
         if data[2] & CHAPTER_P >> index:
             length = _chapter_size(CHAPTER_P >> index, data + offset, size - offset)
-            if not 0 < length <= size - offset:
+            if 0 < length <= size - offset:
+                starts[index] = data + offset
+                offset += length
+            elif CHAPTER_P >> index != CHAPTER_A:
                 return False
-            starts[index] = data + offset
-            offset += length
     chapters[0] = Chapters(starts[0], starts[1], starts[2], starts[3], starts[4], starts[5],
-                           starts[6])
+                           starts[6], starts[7])
     return True
 
 
@@ -66,8 +71,28 @@ cdef size_t _chapter_size(int chapter, const uint8_t* data, size_t available) no
 
 
 cdef inline uint32_t _count_logs(const uint8_t* chapter) noexcept nogil:
-    """Of chapter C or E."""
+    """Of chapter C, E or A."""
     return (chapter[0] & 0x7F) + 1
+
+
+cdef void _read_controller_logs(const uint8_t* chapter, ControllerLogs* logs) noexcept nogil:
+    """One command may have a log for each tool. Of several commands, the last counts."""
+    cdef uint32_t index
+    cdef uint8_t control = 0, coded
+    memset(logs, -1, sizeof(ControllerLogs))
+    memset(logs.ranks, 0, sizeof(logs.ranks))
+    logs.by_age = False
+    for index in range(_count_logs(chapter) if chapter else 0):
+        logs.by_age |= chapter[1 + 2 * index] & 0x7F < control
+        control = chapter[1 + 2 * index] & 0x7F
+        coded = chapter[2 + 2 * index]
+        logs.ranks[control] = index + 1 + 128 * _was_just_sent(chapter[1 + 2 * index])
+        if coded >= COUNT_TOOL:
+            logs.uses[control] = coded & TOOL_COUNT_MASK
+        elif coded >= TOGGLE_TOOL:
+            logs.toggles[control] = coded & TOOL_COUNT_MASK
+        else:
+            logs.values[control] = coded
 
 
 cdef inline uint32_t _count_note_logs(const uint8_t* notes) noexcept nogil:

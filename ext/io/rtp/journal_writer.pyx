@@ -2,15 +2,16 @@
 
 cdef enum:
     WORTH_PLAYING_MS = 150  # a lost note that is older stays unplayed
-    # Releases alone take at most 50 bytes a channel, so they always fit.
+    # Releases alone take at most 50 bytes a channel, and the system journal 60, so they always fit.
     JOURNAL_ROOM = 930
 
 # One channel's logs, sorted by chapter.
 cdef struct Draft:
     History* history
     Picture* picture
-    uint32_t key_count, controller_count, parameter_count
+    uint32_t key_count, controller_count, parameter_count, pressed_count
     Log* keys[128]
+    Log* pressed_keys[128]
     Log* controllers[128]
     Log* parameters[MAX_PARAMETER_LOGS]
     Log* program
@@ -31,27 +32,32 @@ cdef uint32_t _write_channels(
     History* history, uint8_t* start, int64_t now, bint with_extras
 ) noexcept nogil:
     cdef uint32_t size = 3, count = 0, channel = 0, length
-    while history.channels >> channel and size <= JOURNAL_ROOM:
-        if history.channels >> channel & 1:
+    cdef uint16_t channels = history.channels
+    start[0] = 0
+    if rarely(history.channels >> SYSTEM_LOGS):
+        start[0] = HAS_SYSTEM_JOURNAL
+        size += _write_system(history, start + size)
+    while channels >> channel and size <= JOURNAL_ROOM:
+        if channels >> channel & 1:
             length = _write_channel(history, channel, start + size, now, with_extras)
             size += length
             count += length != 0
         channel += 1
     # The S bit stays clear, which is always safe: pymidi takes it for the system journal's flag.
-    start[0] = HAS_CHANNEL_JOURNALS | count - 1 if count else 0
+    start[0] |= HAS_CHANNEL_JOURNALS | count - 1 if count else 0
     _store_16(start + 1, history.checkpoint)
     return size
 
 
-cdef inline uint8_t _s_bit(Draft* draft, Log* log) noexcept nogil:
+cdef inline uint8_t _s_bit(History* history, Log* log) noexcept nogil:
     """Set if a receiver that lost only the packet before may skip this."""
-    return 0 if log and log.sequence + 1 == draft.history.sequence else TOP_BIT
+    return 0 if log and log.sequence + 1 == history.sequence else TOP_BIT
 
 
 cdef inline void _sort_logs(Draft* draft, ChannelLogs* recent) noexcept nogil:
     cdef uint32_t index, control
     cdef Log* log
-    draft.key_count = draft.controller_count = draft.parameter_count = 0
+    draft.key_count = draft.controller_count = draft.parameter_count = draft.pressed_count = 0
     draft.program = draft.selection = draft.bend = draft.pressure = NULL
     for index in range(recent.count):
         log = &recent.logs[index]
@@ -62,6 +68,9 @@ cdef inline void _sort_logs(Draft* draft, ChannelLogs* recent) noexcept nogil:
         elif log.item >= PARAMETER_ITEM:
             draft.parameters[draft.parameter_count] = log
             draft.parameter_count += 1
+        elif log.item >= PRESSURE_ITEM:
+            draft.pressed_keys[draft.pressed_count] = log
+            draft.pressed_count += 1
         elif log.item == SELECTION_ITEM:
             draft.selection = log
         elif not draft.picture.values[control]:
@@ -91,7 +100,7 @@ cdef uint32_t _write_channel(
     _sort_logs(&draft, recent)
     if draft.program:
         contents |= CHAPTER_P
-        place[0] = _s_bit(&draft, draft.program) | picture.program >> 16 & 0x7F
+        place[0] = _s_bit(history, draft.program) | picture.program >> 16 & 0x7F
         _store_16(place + 1, picture.program)
         place += 3
     if draft.controller_count:
@@ -102,15 +111,18 @@ cdef uint32_t _write_channel(
         place = _write_parameters(&draft, place)
     if draft.bend:
         contents |= CHAPTER_W
-        place = _write_pair(place, _s_bit(&draft, draft.bend) | bend & 0x7F, bend >> 7)
+        place = _write_pair(place, _s_bit(history, draft.bend) | bend & 0x7F, bend >> 7)
     if draft.key_count:
         contents |= CHAPTER_N
         place = _write_notes(&draft, place, moment_of(now), with_extras, &contents)
     if draft.pressure:
         contents |= CHAPTER_T
-        place[0] = _s_bit(&draft, draft.pressure) | value_in(picture, PRESSURE_CONTROL, 0)
+        place[0] = _s_bit(history, draft.pressure) | value_in(picture, PRESSURE_CONTROL, 0)
         place += 1
-    _store_16(start, _s_bit(&draft, &recent.logs[recent.count - 1]) << 8 | channel << 11
+    if rarely(draft.pressed_count):
+        contents |= CHAPTER_A
+        place = _write_key_pressures(&draft, place)
+    _store_16(start, _s_bit(history, &recent.logs[recent.count - 1]) << 8 | channel << 11
               | place - start)
     start[2] = contents
     return place - start if contents else 0
@@ -129,7 +141,7 @@ cdef uint8_t* _write_controllers(Draft* draft, uint8_t* start) noexcept nogil:
     for index in range(draft.controller_count):
         control = draft.controllers[index].item - CONTROL_ITEM
         count = draft.picture.counts[control] & TOOL_COUNT_MASK
-        safe = _s_bit(draft, draft.controllers[index])
+        safe = _s_bit(draft.history, draft.controllers[index])
         if is_mode_message(control):
             place = _write_pair(place, safe | control, COUNT_TOOL | count)
         if not is_mode_message(control) or control == MONO_MODE:
@@ -191,11 +203,12 @@ cdef uint8_t* _write_notes(
         repeats |= draft.picture.strikes[note] != (velocity != 0)
         if velocity:
             fresh = moment - log.moment <= <uint32_t>(WORTH_PLAYING_MS * MS >> 16)
-            place = _write_pair(place, _s_bit(draft, log) | note, fresh * TOP_BIT | velocity)
+            place = _write_pair(place, _s_bit(draft.history, log) | note,
+                                fresh * TOP_BIT | velocity)
             ons += 1
         else:
             offs[note >> 3] |= TOP_BIT >> (note & 7)
-            offs_safe = _s_bit(draft, log)
+            offs_safe = _s_bit(draft.history, log)
             low = min(low, note >> 3)
             high = max(high, note >> 3)
     start[0] = offs_safe | min(ons, 127)
@@ -221,7 +234,19 @@ cdef uint8_t* _write_strikes(Draft* draft, uint8_t* start, bint of_all_held) noe
         note = draft.keys[index].item
         strikes = draft.picture.strikes[note]
         if strikes != (draft.picture.velocities[note] != 0) or of_all_held and strikes:
-            safe = _s_bit(draft, draft.keys[index])
+            safe = _s_bit(draft.history, draft.keys[index])
             place = _write_pair(place, safe | note, min(strikes, 127u))
     start[0] = safe | (place - start) // 2 - 1
+    return place
+
+
+cdef uint8_t* _write_key_pressures(Draft* draft, uint8_t* start) noexcept nogil:
+    cdef uint8_t* place = start + 1
+    cdef uint8_t note, safe = 0
+    cdef uint32_t index
+    for index in range(draft.pressed_count):
+        note = draft.pressed_keys[index].item - PRESSURE_ITEM
+        safe = _s_bit(draft.history, draft.pressed_keys[index])
+        place = _write_pair(place, safe | note, draft.picture.pressures[note])
+    start[0] = safe | draft.pressed_count - 1
     return place

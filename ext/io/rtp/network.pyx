@@ -18,6 +18,14 @@ cdef inline void _store_32(uint8_t* place, uint32_t value) noexcept nogil:
     _store_16(place + 2, value)
 
 
+cdef inline int64_t _now_of(Peer* peer) noexcept nogil:
+    return peer.network.port.core.now
+
+
+cdef inline Source* _source_of(Peer* peer) noexcept nogil:
+    return source_for(peer.network.port, peer.slot)
+
+
 cdef void _count_network_fault(Network* network, NetworkFault fault, int amount) noexcept nogil:
     network.faults[<int>fault] += amount
     call_attention(network.port)

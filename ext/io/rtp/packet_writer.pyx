@@ -2,7 +2,6 @@
 
 cdef enum:
     COMMANDS_A_PACKET = 36  # few enough that a journal covers the last several packets in full
-    TIMESTAMP_NS = 100_000
 
     # A guard packet has only the journal, so that the loss of a last packet is repaired too.
     FIRST_GUARD_MS = 40
@@ -25,7 +24,8 @@ cdef inline void _send_commands(
         _send_packet(network, peer, &left)
     outbound.quiet_since = outbound.history.sequence
     outbound.guards = 0
-    outbound.guard_due = network.port.core.now + FIRST_GUARD_MS * MS
+    if usually(outbound.has_journal):
+        outbound.guard_due = network.port.core.now + FIRST_GUARD_MS * MS
 
 
 cdef void _send_guard(Network* network, Peer* peer) noexcept nogil:
@@ -43,19 +43,20 @@ cdef void _send_packet(Network* network, Peer* peer, Bytes* left) noexcept nogil
     """Takes from `left` what fits beside the journal."""
     cdef History* history = &peer.outbound.history
     cdef int64_t now = network.port.core.now
-    cdef uint32_t journal_size = _write_journal(history, network.journal, now)
+    cdef uint8_t flags = HAS_JOURNAL if peer.outbound.has_journal else 0
+    cdef uint32_t journal_size = _write_journal(history, network.journal, now) if flags else 0
     # The commands stay put, and the headers end where they begin.
     cdef uint8_t* commands = network.packet + RTP_HEADER_SIZE + 2
     cdef uint32_t size = _pack_commands(&peer.outbound, left, commands,
                                         PACKET_SIZE - RTP_HEADER_SIZE - 2 - journal_size, now)
     cdef uint8_t* start = network.packet
     if size > 0x0F:
-        _store_16(commands - 2, (LONG_HEADER | HAS_JOURNAL) << 8 | size)
+        _store_16(commands - 2, (LONG_HEADER | flags) << 8 | size)
     elif size == 1:  # npm's rtpmidi overlooks a list of one byte
-        _write_pair(commands - 2, HAS_JOURNAL | STARTS_WITH_DELTA | 2, 0)
+        _write_pair(commands - 2, flags | STARTS_WITH_DELTA | 2, 0)
     else:
         start += 1
-        start[RTP_HEADER_SIZE] = HAS_JOURNAL | size
+        start[RTP_HEADER_SIZE] = flags | size
     # No marker bit, though the RFC asks for it: Windows' rtpMIDI is said to ignore such packets.
     _write_pair(start, RTP_VERSION_2, MIDI_PAYLOAD)
     _store_16(start + 2, history.sequence)
@@ -93,8 +94,8 @@ cdef inline uint32_t _pack_commands(
             store_word(start + size + delta, message)
             if status < SYSEX:
                 _remember(&outbound.history, message, now)
-            elif status == SYSTEM_RESET:
-                _remember_reset(&outbound.history)
+            else:
+                _remember_system(&outbound.history, message)
         size += delta + packed if packed else 0
         count += 1
         left.data += taken
@@ -113,8 +114,8 @@ cdef uint32_t _pack_segment(
     memcpy(place + 1, data + begins, payload)
     place[payload + 1] = END_OF_SYSEX if ends else SYSEX
     outbound.in_sysex = not ends
-    if begins and ends and resets_instrument(data, size):
-        _remember_reset(&outbound.history)
+    if begins and ends:
+        _remember_sysex(&outbound.history, data, size)
     return payload + 2
 
 

@@ -7,7 +7,7 @@ cdef inline bint _is_holding_pedal(uint32_t control) noexcept nogil:
 cdef inline bint _is_resettable(uint32_t control) noexcept nogil:
     """By Reset All Controllers."""
     return (control in (MODULATION, EXPRESSION, BEND_CONTROL, PRESSURE_CONTROL)
-            or SUSTAIN <= control <= HOLD_2 or NRPN_LSB <= control <= RPN_MSB)
+            or SUSTAIN <= control <= HOLD_2 or _is_selector(control))
 
 
 cdef inline bint _is_momentary(uint32_t control) noexcept nogil:
@@ -38,32 +38,62 @@ cdef inline void _depict(Picture* picture, Message message, uint32_t sequence) n
     elif kind_of(message) <= NOTE_ON:
         picture.strikes[note] -= picture.strikes[note] != 0
         picture.velocities[note] = 0
-    elif kind_of(message) != KEY_PRESSURE:
+    elif kind_of(message) == KEY_PRESSURE:
+        picture.pressures[note] = second_of(message)
+    else:
         _depict_control(picture, control_of(message), value_of(message))
 
 
 cdef void _depict_control(Picture* picture, uint32_t control, uint32_t value) noexcept nogil:
-    cdef uint32_t other
-    if is_mode_message(control):
-        picture.counts[control] += 1
-    elif control < BEND_CONTROL:
-        picture.counts[control] += _is_switched_on(picture, control) != (value >= 64)
-    picture.values[control] = value + 1
-    if control == RESET_CONTROLLERS:
-        for other in range(CONTROLS):
-            if _is_resettable(other):
-                _forget_value(picture, other)
-    elif is_mode_message(control):
-        _forget_notes(picture)
-    elif NRPN_LSB <= control <= RPN_MSB:
-        picture.nrpn = control <= NRPN_MSB
-    elif _is_data_entry(control) and _selected_parameter(picture) != NO_PARAMETER:
+    if _is_data_entry(control) and _selected_parameter(picture) != NO_PARAMETER:
         _enter_data(_entry_of(picture, _selected_parameter(picture)), control, value)
+        return
+    picture.values[control] = value + 1
+    if is_mode_message(control):
+        _depict_mode(picture, control)
+    elif control < BEND_CONTROL:
+        picture.counts[control] += picture.counts[control] & 1 != (value >= 64)
+    if control < 2 * PAIRS:
+        _depict_half(picture, control, value)
+    elif _is_selector(control):
+        picture.nrpn = control <= NRPN_MSB
     elif control == PROGRAM_CONTROL:
-        picture.program = PROGRAM_KNOWN | value << 16
-        if picture.values[BANK_MSB] or picture.values[BANK_LSB]:
-            picture.program |= (PROGRAM_HAS_BANK | value_in(picture, BANK_MSB, 0) << 8
-                                | value_in(picture, BANK_LSB, 0))
+        picture.program = PROGRAM_KNOWN | value << 16 | picture.bank
+        picture.bank_is_unused = False
+
+
+cdef inline void _depict_half(Picture* picture, uint32_t control, uint32_t value) noexcept nogil:
+    if control < PAIRS:
+        picture.refined &= ~(1u << control)
+    else:
+        picture.refined |= 1u << control - PAIRS
+    if control == BANK_MSB:
+        picture.bank = PROGRAM_HAS_BANK | value << 8
+    elif control == BANK_LSB and picture.bank:
+        picture.bank = picture.bank & 0xFF80 | value
+    picture.bank_is_unused |= control % PAIRS == BANK_MSB
+
+
+cdef void _depict_mode(Picture* picture, uint32_t mode) noexcept nogil:
+    cdef uint32_t index
+    picture.counts[mode] += 1
+    if mode != RESET_CONTROLLERS:
+        _forget_notes(picture)
+        for index in range(128):
+            picture.pressures[index] |= TOP_BIT
+        return
+    memset(picture.pressures, 0, sizeof(picture.pressures))
+    if picture.bank:
+        picture.bank |= RESET_AFTER_BANK
+    for index in range(CONTROLS):
+        if _is_resettable(index):
+            picture.values[index] = 0
+            if index < BEND_CONTROL:
+                picture.counts[index] += picture.counts[index] & 1
+
+
+cdef inline bint _is_selector(uint32_t control) noexcept nogil:
+    return NRPN_LSB <= control <= RPN_MSB
 
 
 cdef inline bint _is_data_entry(uint32_t control) noexcept nogil:
@@ -84,12 +114,6 @@ cdef inline void _enter_data(Entry* entry, uint32_t control, uint32_t value) noe
     entry.lsb = value + 1 if control == DATA_ENTRY_LSB else 0
 
 
-cdef inline void _forget_value(Picture* picture, uint32_t control) noexcept nogil:
-    if control < ALL_SOUND_OFF:
-        picture.counts[control] += _is_switched_on(picture, control)
-    picture.values[control] = 0
-
-
 cdef inline void _forget_notes(Picture* picture) noexcept nogil:
     memset(picture.strikes, 0, sizeof(picture.strikes))
     memset(picture.velocities, 0, sizeof(picture.velocities))
@@ -99,15 +123,22 @@ cdef inline bint can_stick(uint32_t control) noexcept nogil:
     return _is_holding_pedal(control) or control == BEND_CONTROL
 
 
-cdef void _depict_reset(Picture* pictures) noexcept nogil:
-    """An instrument reset. What can stick stays: the router holds it until it is let go."""
+cdef void _depict_reset(Picture* pictures, bint restarts_counts) noexcept nogil:
+    """Velocities stay: where a route keeps the reset out, the notes still need their note-offs."""
     cdef uint32_t channel, control
+    cdef Picture* picture
     for channel in range(16):
-        pictures[channel].program = 0
-        memset(pictures[channel].entries, 0, ENTRY_PLACES * sizeof(Entry))
+        picture = &pictures[channel]
+        picture.program = picture.bank = picture.refined = 0
+        memset(picture.entries, 0, ENTRY_PLACES * sizeof(Entry))
+        memset(picture.pressures, 0, sizeof(picture.pressures))
+        if restarts_counts:
+            memset(picture.strikes, 0, sizeof(picture.strikes))
+            memset(picture.counts, 0, sizeof(picture.counts))
         for control in range(CONTROLS):
-            if not can_stick(control) and not is_mode_message(control):
-                _forget_value(&pictures[channel], control)
+            if not (can_stick(control) and value_in(picture, control, -1) == rest_value(control)
+                    or is_mode_message(control) and not restarts_counts):
+                picture.values[control] = 0
 
 
 cdef void _depict_release(Picture* pictures) noexcept nogil:
@@ -117,4 +148,4 @@ cdef void _depict_release(Picture* pictures) noexcept nogil:
         _forget_notes(&pictures[channel])
         for control in range(CONTROLS):
             if is_pedal(control) or control == BEND_CONTROL:
-                _forget_value(&pictures[channel], control)
+                pictures[channel].values[control] = 0

@@ -1,30 +1,88 @@
 # After a loss: play the difference between a journal and what was received.
+#
+# A log need not be about a lost command, nor lie after the checkpoint: real senders keep old ones.
+# So nothing is played without a sign that it was missed.
 
-cdef struct Repair:
-    Source* source
-    Picture* picture
-    uint8_t channel
-    uint32_t checkpoint, last_lost
+cdef void _repair_loss(Peer* peer, Packet* packet, uint32_t lost) noexcept nogil:
+    cdef Inbound* inbound = &peer.inbound
+    cdef SystemChapters system
+    cdef Chapters[16] channels
+    cdef Repair repair
+    cdef uint16_t reach = 0
+    cdef bint readable = packet.journal.data != NULL
+    if readable and not _read_journal(packet.journal.data, packet.journal.size, &system, channels):
+        _count_network_fault(peer.network, MALFORMED_PACKETS, 1)
+        readable = False
+    if readable:
+        # Some senders give the packet's own number, which says nothing of how far they reach.
+        reach = <uint16_t>(packet.sequence - _load_16(packet.journal.data + 1)) or 0xFFFF
+    if inbound.in_sysex:
+        inbound.in_sysex = False
+        _queue_for(peer, SYSEX_IS_BROKEN, packet.due)
+    if lost > reach:
+        _depict_release(inbound.pictures)
+        _queue_for(peer, LOSS_IS_BEYOND_REPAIR, packet.due)
+    if readable:
+        repair.peer = peer
+        repair.due = packet.due
+        repair.checkpoint = inbound.sequence - reach
+        repair.of_one_packet = lost == 1
+        _apply_journal(&repair, &system, channels)
+
+
+cdef void _apply_journal(Repair* repair, SystemChapters* system, Chapters* channels) noexcept nogil:
+    """A reset comes before all that it would undo, and a song goes on when its sounds are set."""
+    cdef uint8_t channel
+    if system.simple:
+        _repair_simple_commands(repair, system.simple)
+    _repair_sysex_resets(repair, system.sysex)
+    for channel in range(16):
+        _turn_to_channel(repair, channel)
+        repair.chapters = &channels[channel]
+        _repair_channel(repair, repair.chapters)
+    if system.song and not _was_received(repair, system.song[0]):
+        _repair_song(repair, system.song)
+
+
+cdef inline void _turn_to_channel(Repair* repair, uint8_t channel) noexcept nogil:
+    repair.channel = channel
+    repair.picture = &repair.peer.inbound.pictures[channel]
 
 
 cdef void _repair_channel(Repair* repair, Chapters* chapters) noexcept nogil:
+    """Notes end before a pedal can catch them, and start when all else is set."""
+    if chapters.notes:
+        _repair_note_offs(repair, chapters.notes, chapters.extras)
+    if chapters.program or chapters.controllers:
+        _read_controller_logs(chapters.controllers, &repair.controllers)
     if chapters.program:
         _repair_program(repair, chapters.program)
     if chapters.controllers:
-        _repair_controllers(repair, chapters.controllers + 1, _count_logs(chapters.controllers))
+        _repair_controllers(repair, chapters.controllers)
     if chapters.parameters:
         _repair_parameters(repair, chapters.parameters)
     if chapters.bend:
-        _settle(repair, BEND_CONTROL, chapters.bend[0] & 0x7F | (chapters.bend[1] & 0x7F) << 7)
+        _repair_value(repair, chapters.bend[0], BEND_CONTROL,
+                      chapters.bend[0] & 0x7F | (chapters.bend[1] & 0x7F) << 7)
     if chapters.notes:
-        _repair_notes(repair, chapters.notes, chapters.extras)
+        _repair_note_ons(repair, chapters.notes)
     if chapters.pressure:
-        _settle(repair, PRESSURE_CONTROL, chapters.pressure[0] & 0x7F)
+        _repair_value(repair, chapters.pressure[0], PRESSURE_CONTROL, chapters.pressure[0] & 0x7F)
+    if chapters.key_pressures:
+        _repair_key_pressures(repair, chapters.key_pressures)
+
+
+cdef inline bint _was_just_sent(uint8_t log) noexcept nogil:
+    """By its S bit, the log is about the packet before, and so about a lost one."""
+    return not log & TOP_BIT
+
+
+cdef inline bint _was_received(Repair* repair, uint8_t log) noexcept nogil:
+    return repair.of_one_packet and not _was_just_sent(log)
 
 
 cdef void _replay(Repair* repair, Message message) noexcept nogil:
-    _depict(repair.picture, message, repair.last_lost)
-    parse_whole(repair.source, message)
+    _take_command(repair.peer, message, repair.due)
 
 
 cdef void _replay_control(Repair* repair, uint32_t control, uint32_t value) noexcept nogil:
@@ -36,139 +94,37 @@ cdef void _settle(Repair* repair, uint32_t control, int value) noexcept nogil:
         _replay_control(repair, control, value)
 
 
-cdef void _repair_program(Repair* repair, const uint8_t* chapter) noexcept nogil:
-    cdef bint has_bank = chapter[1] & TOP_BIT
-    cdef uint32_t program = PROGRAM_KNOWN | (chapter[0] & 0x7F) << 16
-    if has_bank:
-        program |= _load_16(chapter + 1) & 0xFF7F
-    if program == repair.picture.program:
-        return
-    if has_bank:
-        _settle(repair, BANK_MSB, chapter[1] & 0x7F)
-        _settle(repair, BANK_LSB, chapter[2] & 0x7F)
-    _replay_control(repair, PROGRAM_CONTROL, chapter[0] & 0x7F)
-    repair.picture.program = program
-
-
-cdef void _repair_controllers(Repair* repair, const uint8_t* logs, int count) noexcept nogil:
-    cdef int index, last_reset = -1, value = -1, uses = -1, toggles = -1
-    cdef uint8_t control, coded
-    for index in range(count):
-        if logs[2 * index] & 0x7F == RESET_CONTROLLERS:
-            last_reset = index
-    for index in range(count):
-        control = logs[2 * index] & 0x7F
-        coded = logs[2 * index + 1]
-        if coded >= COUNT_TOOL:
-            uses = coded & TOOL_COUNT_MASK
-        elif coded >= TOGGLE_TOOL:
-            toggles = coded & TOOL_COUNT_MASK
-        else:
-            value = coded
-        if index + 1 < count and logs[2 * index + 2] & 0x7F == control:
-            continue  # one command may have a log for each tool
-        if is_mode_message(control):
-            _repair_mode(repair, control, max(value, 0), uses)
-        elif index > last_reset or not _is_resettable(control):
-            _repair_controller(repair, control, value, toggles)
-        value = uses = toggles = -1
-
-
-cdef void _repair_controller(
-    Repair* repair, uint8_t control, int value, int toggles
-) noexcept nogil:
-    cdef Picture* picture = repair.picture
-    cdef bint toggled = toggles >= 0 and toggles != picture.counts[control] & TOOL_COUNT_MASK
-    if _is_momentary(control) or (control in (DATA_ENTRY_MSB, DATA_ENTRY_LSB)
-                                  and _selected_parameter(picture) != NO_PARAMETER):
-        return  # nothing says that the entry was meant for the parameter that is selected now
-    if value < 0 and toggled:
-        value = 127 if toggles & 1 else 0
-    if toggled and value >= 64 and _is_switched_on(picture, control):
-        _replay_control(repair, control, 0)
-    if value >= 0:
+cdef void _repair_value(Repair* repair, uint8_t log, uint32_t control, int value) noexcept nogil:
+    """A value that was received and is no longer known has been reset or released."""
+    if repair.picture.values[control] or not _was_received(repair, log):
         _settle(repair, control, value)
-    if toggled:
-        picture.counts[control] = toggles
 
 
-cdef void _repair_mode(Repair* repair, uint8_t mode, uint8_t value, int uses) noexcept nogil:
-    """Without a count there is no telling whether it was lost, and a cut beats a stuck note."""
-    cdef uint32_t index
-    if uses == repair.picture.counts[mode] & TOOL_COUNT_MASK:
-        return
-    # The real releases may have been lost with it, and some synths heed only those.
-    for index in range(128):
-        if mode != RESET_CONTROLLERS:
-            _release_down_to(repair, index, 0)
-        elif _is_holding_pedal(index) and value_in(repair.picture, index, 0):
-            _replay_control(repair, index, 0)
-    _replay_control(repair, mode, value)
-    if uses >= 0:
-        repair.picture.counts[mode] = uses
-
-
-cdef void _repair_parameters(Repair* repair, const uint8_t* chapter) noexcept nogil:
-    cdef size_t offset = _first_parameter_log(chapter)
-    cdef ParameterLog log = ParameterLog(NO_PARAMETER, -1, -1)
-    cdef Entry* known
-    while offset < _load_length(chapter):
-        offset = _read_parameter_log(chapter, offset, &log)
-        known = _entry_of(repair.picture, log.number)
-        if log.entry_msb in (-1, known.msb - 1) and log.entry_lsb in (-1, known.lsb - 1):
-            continue
-        _select_parameter(repair, log.number)
-        if log.entry_msb >= 0:
-            _replay_control(repair, DATA_ENTRY_MSB, log.entry_msb)
-        if log.entry_lsb >= 0:
-            _replay_control(repair, DATA_ENTRY_LSB, log.entry_lsb)
-    if chapter[0] & SELECTION_PENDING:
-        _replay_control(repair, NRPN_MSB if chapter[2] & TOP_BIT else RPN_MSB, chapter[2] & 0x7F)
-    else:
-        _select_parameter(repair, log.number if chapter[0] & LAST_LOG_SELECTED else NO_PARAMETER)
-
-
-cdef void _select_parameter(Repair* repair, int number) noexcept nogil:
-    cdef bint nrpn = number != NO_PARAMETER and number & NRPN_FLAG
-    if _selected_parameter(repair.picture) != number:
-        _replay_control(repair, NRPN_MSB if nrpn else RPN_MSB, number >> 7 & 0x7F)
-        _replay_control(repair, NRPN_LSB if nrpn else RPN_LSB, number & 0x7F)
-
-
-cdef void _repair_notes(Repair* repair, const uint8_t* notes, const uint8_t* extras) noexcept nogil:
-    cdef const uint8_t* offs = notes + 2 + 2 * _count_note_logs(notes)
-    cdef uint16_t[128] strikes  # the sender's, where they are more than its last command implies
-    cdef uint32_t index, count
-    cdef uint8_t note
-    memset(strikes, 0, sizeof(strikes))
-    for index in range(_count_logs(extras) if extras else 0):
-        count = extras[2 + 2 * index]
-        if not count & TOP_BIT:  # else a release velocity
-            strikes[extras[1 + 2 * index] & 0x7F] = MAX_STRIKES if count == 127 else count
-    for index in range(8 * _count_off_bytes(notes)):
-        if offs[index >> 3] & TOP_BIT >> (index & 7):
-            note = 8 * (notes[1] >> 4) + index
-            if repair.picture.velocities[note]:
-                _replay(repair, note_off(repair.channel << 7 | note))
-            _release_down_to(repair, note, strikes[note])
-    for index in range(_count_note_logs(notes)):
-        note = notes[2 + 2 * index] & 0x7F
-        _repair_note_on(repair, note, notes[3 + 2 * index], max(strikes[note], 1))
-
-
-cdef void _repair_note_on(
-    Repair* repair, uint8_t note, uint8_t coded, uint32_t strikes
-) noexcept nogil:
+cdef void _repair_program(Repair* repair, const uint8_t* chapter) noexcept nogil:
+    """The chapter has an LSB of 0 also for one that came before the MSB, or alone."""
     cdef Picture* picture = repair.picture
-    cdef uint8_t velocity = coded & 0x7F
-    if (velocity == picture.velocities[note] and picture.strikes[note] <= strikes
-            and not _precedes(picture.struck_in[note], repair.checkpoint)):
-        return  # this is the note-on that was received
-    _release_down_to(repair, note, strikes - 1)
-    if velocity and coded & TOP_BIT:
-        _replay(repair, message_of(NOTE_ON | repair.channel, note, velocity))
-
-
-cdef void _release_down_to(Repair* repair, uint8_t note, uint32_t strikes) noexcept nogil:
-    while repair.picture.strikes[note] > strikes:
-        _replay(repair, note_off(repair.channel << 7 | note))
+    cdef ControllerLogs* logs = &repair.controllers
+    cdef uint32_t bank = _load_16(chapter + 1) if chapter[1] & TOP_BIT else 0
+    cdef uint32_t program = PROGRAM_KNOWN | (chapter[0] & 0x7F) << 16 | bank
+    cdef int lsb = bank & 0x7F, early_lsb = -1
+    cdef bint has_lsb = bank != 0
+    if not lsb and (not bank or logs.ranks[BANK_LSB] < logs.ranks[BANK_MSB]):
+        early_lsb, has_lsb = logs.values[BANK_LSB], False
+    elif not lsb and not logs.ranks[BANK_LSB]:
+        has_lsb = bank | RESET_AFTER_BANK != picture.bank | RESET_AFTER_BANK
+    if _was_received(repair, chapter[0]) or (
+        program | RESET_AFTER_BANK == picture.program | RESET_AFTER_BANK
+        and early_lsb in (-1, value_in(picture, BANK_LSB, -1))
+        and not (picture.bank_is_unused and _was_just_sent(chapter[0]))
+    ):
+        return
+    if not lsb and not logs.by_age and logs.values[BANK_LSB] > 0:
+        early_lsb, has_lsb = logs.values[BANK_LSB], False
+    if early_lsb >= 0:
+        _settle(repair, BANK_LSB, early_lsb)
+    if bank:
+        _settle_half(repair, BANK_MSB, bank >> 8 & 0x7F, early_lsb >= 0)
+    if has_lsb:
+        _settle_half(repair, BANK_LSB, lsb, True)
+    _replay_control(repair, PROGRAM_CONTROL, chapter[0] & 0x7F)
+    picture.program = program

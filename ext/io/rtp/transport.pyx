@@ -26,7 +26,8 @@ cdef inline Network* _network_of(Link* link) noexcept nogil:
 
 
 cdef void prepare_network(
-    Network* network, Port* port, int data_fd, int control_fd, int session_fd, uint32_t ssrc
+    Network* network, Port* port, int data_fd, int control_fd, int session_fd, uint32_t ssrc,
+    int64_t buffer
 ) noexcept nogil:
     """On Python's thread, while the port is closed."""
     network.port = port
@@ -34,6 +35,7 @@ cdef void prepare_network(
     network.control_fd = control_fd
     network.session_fd = session_fd
     network.ssrc = ssrc
+    network.buffer = buffer
 
 
 cdef void _open_network(Loop* loop, Link* link, Network* network) noexcept nogil:
@@ -44,8 +46,12 @@ cdef void _open_network(Loop* loop, Link* link, Network* network) noexcept nogil
     add_watch(loop, &link.input, network.data_fd, EPOLLIN, _read_network)
 
 
-cdef void _close_network(Loop* _loop, Link* link) noexcept nogil:
+cdef void _close_network(Loop* loop, Link* link) noexcept nogil:
     cdef Network* network = _network_of(link)
+    cdef int slot
+    for slot in range(MAX_PEERS):
+        if network.admitted >> slot & 1:
+            remove_alarm(&loop.core.schedule, &network.peers[slot].playout.alarm)
     network.admitted = network.receivers = 0
 
 

@@ -16,6 +16,7 @@ _MEANINGS = {
     "broken_sysex": "dropped a SysEx that was cancelled or had lost a segment",
     "refused_invitations": "refused an invitation",
 }
+_UNLOGGED = ("overdue_packets", "mistimed_packets")  # they are played all the same
 
 
 class Faults:
@@ -28,7 +29,7 @@ class Faults:
     @property
     def counts(self) -> dict[str, int]:
         engine = self._link.faults
-        return {name: engine.get(name, 0) + self._own[name] for name in _MEANINGS}
+        return {name: engine.get(name, 0) + self._own[name] for name in (*_MEANINGS, *_UNLOGGED)}
 
     def count(self, name: str, particulars: str = "") -> None:
         self._own[name] += 1

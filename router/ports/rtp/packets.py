@@ -7,6 +7,7 @@ from typing import NamedTuple
 INVITATION, ACCEPTED, REFUSED, GOODBYE = b"IN", b"OK", b"NO", b"BY"
 PROTOCOL_VERSION = 2
 TICKS_A_SECOND = 10_000
+TICK_NS = 10**9 // TICKS_A_SECOND
 
 _SIGNATURE = b"\xff\xff"
 _SYNC, _FEEDBACK, _RATE_LIMIT = b"CK", b"RS", b"RL"
@@ -47,8 +48,11 @@ class Sync(NamedTuple):
 
 
 class Feedback(NamedTuple):
+    """Apple's has the sequence number in the high half of a word, and rtpmidid's in the low."""
+
     ssrc: int
-    sequence: int
+    high: int
+    low: int = 0
 
 
 Packet = Exchange | Sync | Feedback
@@ -65,7 +69,9 @@ def decode(datagram: bytes) -> Packet | None:
         if command == _SYNC and (sync := Sync(*_SYNC_FIELDS.unpack_from(datagram, 4))).step < 3:
             return sync
         if command == _FEEDBACK:
-            return Feedback(*_FEEDBACK_FIELDS.unpack_from(datagram, 4))
+            return Feedback(
+                *_FEEDBACK_FIELDS.unpack_from(datagram, 4), int.from_bytes(datagram[10:12])
+            )
     except struct.error:
         raise MalformedError from None
     if command != _RATE_LIMIT:
@@ -79,4 +85,4 @@ def shortened(name: str) -> str:
 
 def ticks() -> int:
     """The clock that the engine stamps MIDI packets with."""
-    return time.monotonic_ns() // (10**9 // TICKS_A_SECOND)
+    return time.monotonic_ns() // TICK_NS

@@ -4,6 +4,7 @@ import asyncio
 from dataclasses import dataclass, field
 
 from router.ports.rtp.addresses import Address
+from router.ports.rtp.clock import PeerClock
 from router.ports.rtp.sockets import Origin
 from router.text import toml_string
 
@@ -18,6 +19,8 @@ class Peer:
     data_ssrc: int  # pymidi has one for each socket
 
     slot: int = -1
+    clock: PeerClock = field(init=False)
+    confirms_in_low_half: bool | None = None
     answers_sync: bool = False
     receiving: bool = False
     silent: bool = False

@@ -33,7 +33,7 @@ class RtpPort(Port):
         self._reported = (False, "")
         link = NetworkLink(self.engine, self.handle)
         self.faults = Faults(link, lambda: self.config.name)
-        self._session = Session(self, link, self.faults, settings.listens)
+        self._session = Session(self, link, self.faults, settings)
         self.faults.on_change = self._session.on_change = self._describe
         self.use_wire(Wire(in_flight_ms=_IN_FLIGHT_MS))
 

@@ -7,8 +7,10 @@ import time
 from collections.abc import Callable
 
 from router._engine import MAX_NETWORK_PEERS, NetworkLink
+from router.config.model import Rtp
 from router.ports.base import Port
 from router.ports.rtp.addresses import Address
+from router.ports.rtp.clock import PeerClock
 from router.ports.rtp.faults import Faults
 from router.ports.rtp.packets import (
     GOODBYE,
@@ -35,14 +37,14 @@ random_bits = random.SystemRandom().getrandbits
 
 
 class Session:
-    def __init__(self, port: Port, link: NetworkLink, faults: Faults, listens: bool) -> None:
+    def __init__(self, port: Port, link: NetworkLink, faults: Faults, settings: Rtp) -> None:
         self.faults = faults
         self.peers: list[Peer] = []
         self.ssrc = 0
         self.on_change: Callable[[], None] = lambda: None
         self._port = port
         self._link = link
-        self._listens = listens
+        self._settings = settings
         self._sockets: Sockets | None = None
         self._take_handshake: Callable[[Exchange, Origin], None] = lambda packet, origin: None
         self._owed: dict[tuple[str, str], bytes] = {}
@@ -56,9 +58,10 @@ class Session:
         self._sockets = sockets = Sockets(local, self.faults, self._take)
         self._take_handshake = take_handshake
         self.ssrc = random_bits(32)
-        self._link.open(
-            sockets.data.fileno(), sockets.control.fileno(), sockets.relay_input.fileno(), self.ssrc
+        data, control, relay = (
+            end.fileno() for end in (sockets.data, sockets.control, sockets.relay_input)
         )
+        self._link.open(data, control, relay, self.ssrc, round(self._settings.buffer_ms * 1e6))
 
     async def finish_sending(self) -> None:
         """So that a goodbye neither overtakes the last note-offs nor cuts short their repair."""
@@ -83,9 +86,11 @@ class Session:
     def admit(self, peer: Peer) -> None:
         """Its MIDI counts from now on. It is sent none before `watch`."""
         peer.slot = min(set(range(MAX_NETWORK_PEERS)) - {other.slot for other in self.peers})
-        self._link.admit(
-            peer.slot, peer.data.pack(), peer.control.pack(), peer.data_ssrc, random_bits(16)
-        )
+        peer.clock = PeerClock(self._settings.buffer_ms)
+        first = 1 + random_bits(15)  # feedback about 0 would not show which half it is in
+        self._link.admit(peer.slot, peer.data.pack(), peer.control.pack(), peer.data_ssrc, first)
+        if self._settings.journal is False:
+            self._link.omit_journal(peer.slot)
         self.peers.append(peer)
 
     def watch(self, peer: Peer) -> None:
@@ -94,8 +99,9 @@ class Session:
     def remove(self, peer: Peer, why: str = "", goodbye: bool = True) -> None:
         if why:
             log.info("%s: %s %s", self._port.config.name, peer, why)
-        if goodbye:
-            self.send(Exchange(GOODBYE, peer.token, self.ssrc), Origin(peer.control, False))
+        if goodbye:  # rtpmidid wants one on each port
+            for origin in (Origin(peer.control, False), Origin(peer.data, True)):
+                self.send(Exchange(GOODBYE, peer.token, self.ssrc), origin)
         if peer.watch:
             peer.watch.cancel()
         self._link.remove(peer.slot)
@@ -114,11 +120,22 @@ class Session:
             return
         peer.packets += 1
         if isinstance(packet, Feedback):
-            self._link.confirm(peer.slot, packet.sequence)
+            self._confirm(peer, packet)
         elif isinstance(packet, Sync):
             self._synchronise(peer, packet, origin)
         else:
             self.remove(peer, "has left", goodbye=False)
+
+    def _confirm(self, peer: Peer, feedback: Feedback) -> None:
+        if peer.confirms_in_low_half is None and (feedback.high or feedback.low):
+            peer.confirms_in_low_half = not feedback.high
+            if peer.confirms_in_low_half and self._settings.journal is None:
+                log.info(
+                    "%s: %s answers as rtpmidid does, which misreads journals; sending it none",
+                    *(self._port.config.name, peer),
+                )
+                self._link.omit_journal(peer.slot)
+        self._link.confirm(peer.slot, feedback.low if peer.confirms_in_low_half else feedback.high)
 
     def _synchronise(self, peer: Peer, sync: Sync, origin: Origin) -> None:
         now = ticks()
@@ -130,25 +147,41 @@ class Session:
             peer.answers_sync = True
             if 0 <= now - sync.asked < _SESSION_SECONDS * TICKS_A_SECOND:
                 peer.round_trip_ms = (now - sync.asked) * 1000 / TICKS_A_SECOND
+                peer.clock.take_answer(sync.asked, sync.answered, now)
+                if peer.clock.wants_sync:
+                    self._ask_time(peer)
+        elif 0 <= now - sync.answered < _SESSION_SECONDS * TICKS_A_SECOND:
+            peer.clock.take_conclusion(sync.asked, sync.answered, sync.concluded)
+        self._steer(peer)
         if peer.watch:
             self._welcome(peer)  # it can place our timestamps now
         self.on_change()
 
+    def _ask_time(self, peer: Peer) -> None:
+        self.send(Sync(self.ssrc, 0, ticks()), Origin(peer.data, True))
+
+    def _steer(self, peer: Peer) -> None:
+        self._link.set_clock(peer.slot, *peer.clock.steer(ticks()))
+
     async def _probe(self, peer: Peer) -> None:
         """Silence is summed from pauses, so that a stall of this process is not held against it."""
+        if self._settings.journal is None:  # to know the peer before a journal can do harm
+            self._link.invite_feedback(peer.slot)
         silence = 0.0
         while silence < _SESSION_SECONDS:
-            expected = peer.answers_sync or not self._listens
+            expected = peer.answers_sync or not self._settings.listens
             if expected and silence >= _UNANSWERED_SECONDS and not peer.silent:
                 log.warning(
                     "%s: %s does not answer; released its notes and pedals",
                     *(self._port.config.name, peer),
                 )
-                if not self._listens:
+                if not self._settings.listens:
                     break
                 self._suspend(peer)
             signs = peer.packets, self._link.heard(peer.slot)
-            self.send(Sync(self.ssrc, 0, ticks()), Origin(peer.data, True))
+            if not peer.answers_sync:  # its own syncs may be a minute apart
+                self._steer(peer)
+            self._ask_time(peer)
             pause = _REPROBE_SECONDS if expected and not peer.silent else _PROBE_SECONDS
             await asyncio.sleep(pause)
             if signs != (peer.packets, self._link.heard(peer.slot)):

@@ -3,7 +3,8 @@
     python -m tests.ports.rtp.fuzz FOLDER -max_total_time=600
 
 builds the engine in FOLDER with clang, keeps its corpus there, and passes on libFuzzer's options.
-An input is a run of datagrams, each after two bytes of its length.
+An input is a run of datagrams, each after two bytes: five bits that choose what happens first, such
+as a pause or a panic, and eleven of its length. The first also chooses whether there is a buffer.
 """
 
 import ctypes
@@ -63,30 +64,43 @@ def run(folder, options):
 
 
 def write_seeds(folder):
-    from tests.ports.rtp.music import made_up_song, sysex
+    from tests.ports.rtp.music import GM_ON, made_up_song, sysex, with_transport
+    from tests.ports.rtp.rfc_sender import RfcSender, Style
     from tests.ports.rtp.station import Station
 
     folder.mkdir(exist_ok=True)
-    for seed in range(20):
+    for seed in range(32):
         station, datagrams = Station(), []
-        for message in [sysex(1000 if seed == 0 else 9), *made_up_song(seed, 10 + 10 * seed)]:
-            datagrams += station.play(message) + station.wait(1)
-        kept = datagrams[:2] + datagrams[2 :: len(datagrams) // 3]
-        (folder / f"seed-{seed}").write_bytes(b"".join(len(d).to_bytes(2) + d for d in kept))
+        other = RfcSender(Style(compact=True, modes_by_value=seed & 2, sorts_controllers=seed & 4))
+        song = with_transport(made_up_song(seed, 10 + 5 * seed), seed)
+        for message in [sysex(1000 if seed == 0 else 9), GM_ON, b"\xf3\1", b"\xa0\1\1", *song]:
+            if seed & 1 and message[0] != 0xA0:
+                datagrams.append(other.send(message))
+            else:
+                datagrams += station.play(message) + station.wait(1)
+        kept = datagrams[:2] + datagrams[4:2:-1] + datagrams[5 :: len(datagrams) // 3]
+        heads = ((seed + n) % 32 << 11 | len(datagram) for n, datagram in enumerate(kept))
+        data = b"".join(head.to_bytes(2) + each for head, each in zip(heads, kept, strict=True))
+        (folder / f"seed-{seed}").write_bytes(data)
         station.close()
 
 
-def try_input(data, receiver, sender, second):
+def try_input(data, plain, buffered, sender, second):
     """Whatever comes, whole messages result, nothing sticks, and they can be sent on intact."""
     from router.midi.protocol import is_whole
     from router.midi.splitter import split_messages
+    from tests.ports.rtp.station import MS
 
-    datagrams = []
+    receiver, heard = buffered if data and data[0] & 0x10 else plain, b""
     while data:
-        size = int.from_bytes(data[:2]) & 0x7FF
-        datagrams.append(data[2 : 2 + size])
-        data = data[2 + size :]
-    heard = receiver.hear(*datagrams)
+        choice, size = divmod(int.from_bytes(data[:2]), 1 << 11)
+        datagram, data = data[2 : 2 + size], data[2 + size :]
+        if choice & 7 == 1:
+            receiver.link.set_clock(0, int.from_bytes(datagram[4:8]), receiver.now + MS, MS // 10)
+        elif choice & 7 == 2:
+            receiver.engine.release()
+        heard += b"".join(piece for _, piece in receiver.listen((0, 0, 8, 4000)[choice >> 3]))
+        heard += receiver.hear(datagram)
     receiver.rejoin()
     heard += receiver.hear(b"")
     assert receiver.synth.held_notes == 0
@@ -106,7 +120,7 @@ def drive():
     from tests.ports.rtp.station import Station
 
     write_seeds(Path("corpus"))
-    stations = Station(), Station(), Station()
+    stations = Station(), Station(buffer_ms=20), Station(), Station()
 
     @ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_size_t)
     def test_one(data, size):

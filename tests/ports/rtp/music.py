@@ -7,8 +7,11 @@ import mido
 
 from router.midi.splitter import split_messages
 
-_RESET_BY_121 = (1, 11, 64, 65, 66, 67, 68, 69, "bend", "pressure")
+RESET_BY_121 = (1, 11, 64, 65, 66, 67, 68, 69, "bend", "pressure")
 _NULL = (127, 127)
+_UNSENT = {0: 0, 32: 0, 64: 0, 66: 0, 67: 0, "bend": 0x2000}
+GM_ON = bytes.fromhex("F0 7E 7F 09 01 F7")
+RESETS = (b"\xff", GM_ON)
 
 
 class Instrument:
@@ -19,9 +22,29 @@ class Instrument:
         self.values = {}
         self._selected = {}
         self._numbers = {}
+        self.running, self.tick = False, 0
+        self.hear(data)
+
+    def hear(self, data):
         for message in split_messages(data):
             if message[0] < 0xF0:
                 self._take(message[0] & 0xF0, message[0] & 0x0F, *message[1:])
+            else:
+                self._take_system(message)
+
+    def _take_system(self, message):
+        status = message[0]
+        if message in RESETS:
+            for memory in (self.notes, self.values, self._selected, self._numbers):
+                memory.clear()
+        if status in (0xFA, 0xFB, 0xFC, 0xFF):
+            self.running = status in (0xFA, 0xFB)
+        if status in (0xFA, 0xFF):
+            self.tick = 0
+        elif status == 0xF2:
+            self.tick = 6 * (message[1] | message[2] << 7)
+        elif status == 0xF8:
+            self.tick += self.running
 
     def _take(self, kind, channel, first, second=0):
         if kind == 0x90 and second:
@@ -45,7 +68,9 @@ class Instrument:
             self.values[channel, self._selected[channel], number] = value
         elif number == 121:
             self._selected[channel] = None
-            for control in _RESET_BY_121:
+            for selector in range(98, 102):
+                self._numbers.pop((channel, selector), None)
+            for control in RESET_BY_121:
                 self.values.pop((channel, control), None)
         elif number >= 120:
             self.notes = Counter({key: n for key, n in self.notes.items() if key[0] != channel})
@@ -54,8 +79,8 @@ class Instrument:
 
     @property
     def settings(self):
-        """All values but for a bank number of 0, which is also what an unsent one counts as."""
-        return {key: value for key, value in self.values.items() if value or key[1] not in (0, 32)}
+        """All values but those that an unsent one counts as: bank 0, a pedal up, no bend."""
+        return {key: value for key, value in self.values.items() if value != _UNSENT.get(key[1])}
 
     @property
     def pedals(self):
@@ -101,6 +126,22 @@ def made_up_song(seed, length=3000, channels=(0, 1, 9)):
     messages += [bytes([0x80 | channel, note, 64]) for channel, note in held]
     for channel in channels:
         control(channel, (64, 0), (66, 0), (67, 0))
+    return messages
+
+
+def with_transport(song, seed):
+    """The same under a sequencer that starts, stops, jumps and now and then resets."""
+    rng, messages = random.Random(seed), []
+    for message in song:
+        choice = rng.random()
+        if message[0] < 0xA0 and choice < 0.5:
+            messages += [b"\xf8"] * rng.choice([1, 1, 1, 20])
+        elif message[0] < 0xA0 and choice < 0.6:
+            jump = bytes([0xF2, rng.randrange(128), rng.randrange(2)])
+            messages += rng.choice([[b"\xfa"], [b"\xfb"], [b"\xfc"], [b"\xfc", jump, b"\xfb"]])
+        elif message[0] < 0xA0 and choice < 0.62:
+            messages.append(rng.choice(RESETS))
+        messages.append(message)
     return messages
 
 

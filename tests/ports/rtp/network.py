@@ -122,13 +122,21 @@ class Caller:
         self.sync(2)
         return self
 
-    def play(self, commands):
+    def play(self, commands, stamp=1):
         self.sequence += 1
-        self.data.send(packet(self.sequence, commands, ssrc=self.ssrc))
+        self.data.send(packet(self.sequence, commands, ssrc=self.ssrc, stamp=stamp))
+
+    def next_packet(self):
+        while (datagram := self.data.recv(2000))[0] == 0xFF:
+            pass
+        return datagram
+
+    def confirm(self, high, low=0):
+        self.control.send(b"\xff\xffRS" + struct.pack("!IHH", self.ssrc, high, low))
 
     def expect(self, commands):
         """The command list of the next packet that has one."""
-        while (datagram := self.data.recv(2000))[0] == 0xFF or not sections_of(datagram)[0]:
+        while not sections_of(datagram := self.next_packet())[0]:
             pass
         assert sections_of(datagram)[0].hex(" ") == as_bytes(commands).hex(" ")
         return sequence_of(datagram)

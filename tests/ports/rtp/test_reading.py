@@ -4,20 +4,16 @@ import pytest
 
 from router.ports.rtp.addresses import Address
 from tests.ports.rtp.music import sysex
-from tests.ports.rtp.station import SSRC, journal, packet
+from tests.ports.rtp.station import SSRC, hexed, journal, packet
 
 P, C, M, W, N, E, T, A = (0x80 >> index for index in range(8))
-
-
-def hexed(data):
-    return data.hex(" ").upper()
 
 
 @pytest.mark.parametrize(
     ("commands", "flags", "heard"),
     [
         ("90 3C 40", 0, "90 3C 40"),
-        ("81 80 80 00 90 3C 00", 0x20, "90 3C 00"),
+        ("80 80 81 00 90 3C 00", 0x20, "90 3C 00"),
         ("90 3C 40 00 3E 41 81 00 F8 00 40 42", 0, "90 3C 40 90 3E 41 F8 90 40 42"),
         ("C0 05 00 06 00 F2 01 02 00 F6 05", 0, "C0 05 C0 06 F2 01 02 F6"),
         ("F0 43 F8 01 F7 00 FA", 0, "F8 F0 43 01 F7 FA"),
@@ -28,7 +24,7 @@ def hexed(data):
     ],
 )
 def test_command_lists(receiver, commands, flags, heard):
-    assert hexed(receiver.hear(packet(1, commands, flags=flags))) == heard
+    assert hexed(receiver.hear_out(packet(1, commands, flags=flags))) == heard
     assert not receiver.faults
 
 
@@ -50,7 +46,7 @@ def test_marker_padding_extension_and_contributors_are_passed_over(receiver):
         packet(1, "3C 40"),
         packet(1, "90 3C 40 00 90 3E"),
         packet(1, "90 3C 90"),
-        packet(1, "90 3C 40 80 80 80 80 00 F8"),
+        packet(1, "90 3C 40 80 80 80 80 80 00 F8"),
         packet(1, "90 3C 40 00 F6 00 3E 40"),
         packet(1, "F0 43 01"),
         packet(1, "F0 43 90 3C 40"),

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from router.midi.splitter import split_messages
-from tests.ports.rtp.music import Instrument, made_up_song, sysex
-from tests.ports.rtp.station import Station, sections_of, sequence_of
+from tests.ports.rtp.music import Instrument, made_up_song, sysex, with_transport
+from tests.ports.rtp.station import Station, hexed, sections_of, sequence_of
 
 
 def test_a_note_is_one_packet(sender):
@@ -34,6 +34,20 @@ def test_a_note_is_one_packet(sender):
         ("B0 07 64 F0 7E 7F 09 01 F7", "B0 07 64", "B0 07 64"),
         ("F8", "B0 65 00 B0 64 00 B0 06 0C B0 65 7F B0 64 7F", None),
         ("F8", "B0 58 10 A0 3C 10", ""),
+        ("90 3C 40 A0 3C 10", "A0 3C 00", None),
+        ("B0 20 02 B0 00 01 C0 05", "B0 20 03 B0 00 01 C0 05", None),
+        ("F8", "B0 20 03 C0 05", None),
+        ("F8", "FA F8 F8", None),
+        ("FA F8", "F8 FC", None),
+        ("FA F8 FC", "FB F8", None),
+        ("FA F8 FC", "F2 00 00 FB", None),
+        ("FA F8 FC", "F3 02 F2 10 01", None),
+        ("FA F8", "FA", None),
+        ("FA", "F8" * 20, "FC F2 03 00 FB F8 F8"),
+        ("F6", "F6", None),
+        ("FA B0 07 10", "FF B0 07 10", None),
+        ("B0 40 7F", "F0 7E 7F 09 01 F7", "B0 40 00 F0 7E 7F 09 01 F7"),
+        ("F0 7E 7F 09 01 F7", "F0 7E 7F 09 01 F7 F0 43 10 4C 00 00 7E 00 F7 C0 01", None),
     ],
 )
 def test_a_guard_packet_repairs_the_last_loss(sender, receiver, received, lost, repair):
@@ -46,6 +60,28 @@ def test_a_guard_packet_repairs_the_last_loss(sender, receiver, received, lost, 
     sender.play("F6")
     assert receiver.hear(*sender.play("F6")).endswith(b"\xf6")
     assert receiver.net.counters["reception_errors"] == 0
+
+
+def test_a_song_that_stopped_between_two_positions_continues_in_place(sender, receiver):
+    receiver.hear(*sender.play("FA"))
+    sender.play("F8" * 20 + "FC")
+    assert hexed(receiver.hear(*sender.wait(40))) == "FC"
+    assert hexed(receiver.hear(*sender.play("FB"))) == "F2 03 00 FB F8 F8"
+
+
+def test_the_journal_is_as_the_rfc_has_it(sender):
+    sender.play("B0 20 03 B0 00 01 C0 05 FA F8 F8")
+    wanted = "60 00 64 10 05 70 00 01 00 0B C0 05 81 00 01 20 03 00 01"
+    assert hexed(sections_of(*sender.wait(40))[1]) == wanted
+
+
+def test_without_a_journal_there_are_only_the_commands(sender, receiver):
+    sender.link.omit_journal(0)
+    packets = [*sender.play("90 3C 40"), *sender.play("F8"), *sender.play("C0 01" * 9)]
+    assert [sections_of(packet)[1] for packet in packets] == [b""] * 3
+    assert not any(packet[12] & 0x40 for packet in packets)
+    assert receiver.hear(*packets) == bytes.fromhex("90 3C 40 F8" + "C0 01" * 9)
+    assert sender.wait(10_000) == []
 
 
 def test_a_repair_is_not_made_twice(sender, receiver):
@@ -141,7 +177,8 @@ def test_a_lossy_link_ends_as_a_clean_one_does(closing, seed):
     rng = random.Random(seed)
     sender, receiver = closing(Station(first_sequence=65000)), closing(Station())
     loss, has_feedback = rng.choice([0.1, 0.3, 0.6]), seed % 3
-    song, heard, delayed = made_up_song(seed, 1500), b"", []
+    song = with_transport(made_up_song(seed, 600), seed) if seed % 2 else made_up_song(seed, 1500)
+    song, heard, delayed = [*song, b"\xfb"], b"", []
     for message in song:
         for datagram in sender.play(message) + sender.wait(rng.choice([0, 0, 1, 50])):
             if rng.random() < 0.1:
@@ -159,5 +196,6 @@ def test_a_lossy_link_ends_as_a_clean_one_does(closing, seed):
     assert not synth.notes
     assert not synth.pedals
     assert synth.settings == wanted.settings
+    assert (synth.running, synth.tick) == (True, wanted.tick)
     assert receiver.net.counters["reception_errors"] == 0
     assert len(list(split_messages(heard))) < 2 * len(song)

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from router.ports.rtp.packets import INVITATION, Exchange
-from tests.ports.rtp.music import made_up_song, sysex
+from tests.ports.rtp.music import made_up_song, sysex, with_transport
 from tests.ports.rtp.network import Proxy, connect, joined, listen
 from tests.support.needs import need_program
 
@@ -80,7 +80,12 @@ def test_a_whole_session(make_daemon, closing, dissect):
 def test_journals_that_no_feedback_trims(sender, dissect):
     datagrams = []
     chords = [bytes([0x9F, note, 1]) for note in range(128)]
-    for message in [*chords, b"\x8f\x3c\x00", *made_up_song(5, 1200, channels=range(15))]:
+    for message in [
+        *chords,
+        b"\x8f\x3c\x00",
+        *made_up_song(5, 1200, channels=range(15)),
+        *with_transport(made_up_song(6, 300), 6),
+    ]:
         datagrams += sender.play(message) + sender.wait(3)
     assert max(map(len, datagrams)) > 900
     assert_well_formed(dissect, as_session(datagrams))
@@ -110,3 +115,21 @@ def test_each_chapter_says_what_was_played(sender, dissect):
     (row,) = dissect(as_session(sender.wait(40)), "rtpmidi", *(f"rtpmidi.{key}" for key in wanted))
     found = [[int(number, 0) for number in cell.split(",")] for cell in row]
     assert dict(zip(wanted, found, strict=True)) == wanted
+
+
+def test_so_do_the_system_chapters_and_key_pressure(sender, dissect):
+    sender.play("FF F6 F6 F3 07 F0 7E 7F 09 01 F7 F2 10 00 FB F8 F8 A0 3C 21")
+    wanted = {
+        "cj_chapter_d_reset_count": 1,
+        "cj_chapter_d_tune_count": 2,
+        "cj_chapter_d_song_sel_value": 7,
+        "sj_chapter_q_nflag": 1,
+        "sj_chapter_q_dflag": 1,
+        "sj_chapter_q_clock": 97,
+        "sj_chapter_x_tcount": 1,
+        "sj_chapter_x_sta": 3,
+        "cj_chapter_a_log_note": 0x3C,
+        "cj_chapter_a_log_pressure": 0x21,
+    }
+    (row,) = dissect(as_session(sender.wait(40)), "rtpmidi", *(f"rtpmidi.{key}" for key in wanted))
+    assert dict(zip(wanted, (int(cell, 0) for cell in row), strict=True)) == wanted
