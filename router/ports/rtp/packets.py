@@ -69,9 +69,8 @@ def decode(datagram: bytes) -> Packet | None:
         if command == _SYNC and (sync := Sync(*_SYNC_FIELDS.unpack_from(datagram, 4))).step < 3:
             return sync
         if command == _FEEDBACK:
-            return Feedback(
-                *_FEEDBACK_FIELDS.unpack_from(datagram, 4), int.from_bytes(datagram[10:12])
-            )
+            ssrc, high = _FEEDBACK_FIELDS.unpack_from(datagram, 4)
+            return Feedback(ssrc, high, int.from_bytes(datagram[10:12]))
     except struct.error:
         raise MalformedError from None
     if command != _RATE_LIMIT:
