@@ -125,11 +125,11 @@ def wheel(python):
     return path
 
 
-def hasty_compiler():
+def hasty_compiler(compiler="cc"):
     """For builds that show a way to install. The wheels are built as users get them."""
 
     def fill(folder):
-        (folder / "cc").write_text('#!/bin/sh\nexec cc "$@" -O0 -g0\n')
+        (folder / "cc").write_text(f'#!/bin/sh\nexec {compiler} "$@" -O0 -g0\n')
         (folder / "cc").chmod(0o755)
 
-    return {"CC": str(made_once("unoptimised", fill) / "cc")}
+    return {"CC": str(made_once(f"unoptimised-{Path(compiler).name}", fill) / "cc")}

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tests.packaging.builds import CACHE, built_tree, copy_translated, run
+from tests.support.command import ROOT
 from tests.support.needs import need_program
 from tests.support.shared import made_once
 
@@ -48,28 +49,9 @@ def cached(name, fill):
 
 
 def sysroot(architecture):
-    """Fetched with an apt state of its own, so the host's dpkg learns of no other architecture."""
-
-    def fill(folder, state):
-        for name in ("lists/partial", "archives/partial"):
-            (state / name).mkdir(parents=True)
-        (state / "status").touch()
-        settings = {
-            "APT::Architecture": architecture.debian,
-            "APT::Architectures": architecture.debian,
-            "Dir::State": state,
-            "Dir::State::status": state / "status",
-            "Dir::Cache": state,
-            "Debug::NoLocking": "true",
-        }
-        apt = [need_program("apt-get", "apt"), "-qq", *(f"-o{k}={v}" for k, v in settings.items())]
-        run(*apt, "update")
-        wanted = ["python3", "libpython3-dev", "libgcc-s1"]
-        run(*apt, "install", "--download-only", "--no-install-recommends", "-y", *wanted)
-        for package in (state / "archives").glob("*.deb"):
-            run("dpkg-deb", "-x", package, folder)
-        if not (folder / "lib").exists():
-            (folder / "lib").symlink_to("usr/lib")
+    def fill(folder, _):
+        need_program("apt-get", "apt")
+        run(ROOT / "packaging/unpack-python", architecture.debian, folder)
 
     return cached(f"python-{architecture.debian}", fill)
 

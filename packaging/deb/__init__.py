@@ -1,0 +1,1 @@
+"""Builds the Debian package. `make deb` runs it, under Debian's own Python."""
