@@ -12,7 +12,7 @@ from tests.support.shared import made_once
 OBSOLETE = "/usr/lib/midi-router/obsolete"
 
 # Packing and unpacking with xz would take longer than all the rest.
-_QUICK = {"DPKG_DEB_COMPRESSOR_TYPE": "none"}
+_QUICK = {"DPKG_DEB_COMPRESSOR_TYPE": "gzip", "DPKG_DEB_COMPRESSOR_LEVEL": "1"}
 
 
 def _tree():

@@ -33,9 +33,13 @@ def test_make_run_and_make_test_do_their_own_set_up(tmp_path):
     # Only to save time: the Cython is translated already, and the C is not optimised.
     shutil.copytree(builds.built_tree() / "build", root / "/home/player/clone/build")
     root.run("chown -R player /home/player")
+    shutil.copy(
+        builds.hasty_compiler("/usr/bin/x86_64-linux-gnu-gcc")["CC"],
+        root / "/usr/local/bin/x86_64-linux-gnu-gcc",
+    )
 
     def make(words):
-        return root.run(f"make -C clone {words}", user="player", CFLAGS="-O0", CI="true")
+        return root.run(f"make -C clone {words}", user="player", CI="true")
 
     said = make("run")
     assert "all notes off" in said.lower()
