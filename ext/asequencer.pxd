@@ -19,9 +19,9 @@ cdef extern from "<sound/asequencer.h>" nogil:
         SNDRV_SEQ_ADDRESS_SUBSCRIBERS, SNDRV_SEQ_ADDRESS_UNKNOWN, SNDRV_SEQ_QUEUE_DIRECT
         SNDRV_SEQ_QUERY_SUBS_READ, SNDRV_SEQ_QUERY_SUBS_WRITE, SNDRV_SEQ_CLIENT_SYSTEM
         SNDRV_SEQ_PORT_SUBS_TIMESTAMP, SNDRV_SEQ_CLIENT_DUMMY, KERNEL_CLIENT
-    const unsigned int SNDRV_SEQ_FILTER_USE_EVENT
+    const unsigned int SNDRV_SEQ_FILTER_USE_EVENT, SNDRV_SEQ_PORT_TYPE_HARDWARE
     const unsigned long SNDRV_SEQ_IOCTL_QUERY_SUBS, SNDRV_SEQ_IOCTL_GET_CLIENT_POOL
-    const unsigned long SNDRV_SEQ_IOCTL_GET_CLIENT_INFO
+    const unsigned long SNDRV_SEQ_IOCTL_GET_CLIENT_INFO, SNDRV_SEQ_IOCTL_GET_PORT_INFO
 
     struct snd_seq_addr:
         uint8_t client, port
@@ -62,6 +62,11 @@ cdef extern from "<sound/asequencer.h>" nogil:
         int client, type, card, pid
         unsigned int filter
         uint8_t[32] event_filter
+
+    struct snd_seq_port_info:
+        snd_seq_addr addr
+        char[64] name
+        unsigned int type
 
     struct snd_seq_client_pool:
         int client, input_pool, input_free

@@ -98,6 +98,9 @@ cdef bint _send_alone(
     if not spend_beside_wire(link.port, data, size):
         room.awaited = True
         return False
-    _batch_bytes(sequencer, link, receiver.address, data, data + size)
+    if _seat_of(link).to_bluez:
+        _batch_for_bluez(sequencer, link, receiver.address, data, data + size)
+    else:
+        _batch_bytes(sequencer, link, receiver.address, data, data + size)
     room.grant -= 2 + size // SYSEX_PER_UMP_CELL if data[0] == SYSEX else 1
     return True

@@ -87,6 +87,8 @@ cdef void _measure_room(
     room.has_ump |= _takes_ump(&client)
     if cells.input_pool:
         _measure_pool(sequencer, &cells, hops > 0, room)
+        if _seat_of(link).to_bluez and room.grant < UNLIMITED_CREDIT:
+            room.grant = max(room.grant // CELLS_WITH_SPACER, <int>LEAST_GRANT)
         return
     room.has_card |= client.type == KERNEL_CLIENT and client.card >= 0
     room.grant = min(room.grant, <int>BLIND_GRANT)

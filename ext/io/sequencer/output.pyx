@@ -24,7 +24,10 @@ cdef void _batch_events(Loop* loop, Link* link) noexcept nogil:
     cdef snd_seq_addr addressee = seat.addressee if loop.sole else _all_subscribers()
     empty_wire(link.port)
     flush_after_writes(loop, _flush, seat.sequencer)
-    _batch_bytes(seat.sequencer, link, addressee, output.wire, end)
+    if rarely(seat.to_bluez):
+        _batch_for_bluez(seat.sequencer, link, addressee, output.wire, end)
+    else:
+        _batch_bytes(seat.sequencer, link, addressee, output.wire, end)
 
 
 cdef void _flush(Loop* _loop, void* sequencer) noexcept nogil:

@@ -62,6 +62,7 @@ cdef void _review_receivers(Sequencer* sequencer, Link* link) noexcept nogil:
         stamped = query.flags & SNDRV_SEQ_PORT_SUBS_TIMESTAMP
         _seat_of(link).addressee = _all_subscribers() if count or stamped else query.addr
         count += 1
+    _seat_of(link).to_bluez = count == 1 and _is_bluez(sequencer, subscribers[0])
     for index in range(<int>audience.count):
         if not _is_among(audience.receivers[index].address, subscribers, count):
             _dismiss_receiver(sequencer, link, &audience.receivers[index])

@@ -2,6 +2,7 @@
 
 cdef enum:
     BATCH_SIZE = 32768
+    CELLS_WITH_SPACER = 3  # of BlueZ's pool, for one message
     MAX_RECEIVERS = 64  # of one port. Any more hear it, but are neither waited for nor caught up
 
     # What a receiver is sent by itself, in this order.
@@ -45,6 +46,8 @@ cdef struct Seat:
     Audience* audience
     uint8_t number  # of the port
     snd_seq_addr addressee  # its only receiver, or else all subscribers
+    bint to_bluez  # its only receiver is a Bluetooth instrument
+    uint8_t last_status  # that BlueZ was sent
 
 # Who listens to one of the router's ports.
 cdef struct Audience:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 # A card's driver buffers 4096 bytes, and drops more without a word.
 _CARD = Wire(DIN_BYTES_A_SECOND, DIN_BYTES_A_SECOND, line_burst=3072)
+# BlueZ queues without a limit, and learns of a lost link only when its timeout has run out.
+_BLUETOOTH = Wire(DIN_BYTES_A_SECOND, DIN_BYTES_A_SECOND, line_burst=512, in_flight_ms=10_000)
 
 
 class AlsaPort(SequencerPort):
@@ -75,7 +77,7 @@ class AlsaPort(SequencerPort):
             device = self.choose_device()
         except UserError as error:
             raise DeviceAbsent(error) from None
-        self.use_wire(Wire() if device.card is None else _CARD)
+        self.use_wire(_BLUETOOTH if device.bluetooth else Wire() if device.card is None else _CARD)
         return device
 
     def connect_to(self, own: "alsa_midi.Port", device: Device, outward: bool, needed: bool) -> str:

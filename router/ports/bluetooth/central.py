@@ -28,6 +28,7 @@ class Central:
         self._bluez.on_change = self._review
         self._agent = Agent(self._bluez)
         self._links: list[Link] = []
+        self._hanging_up: set[str] = set()
         self._linked: tuple[Peer, ...] = ()
         self._clients: dict[str, Device] = {}
         self._told: object = None
@@ -40,15 +41,22 @@ class Central:
 
     async def remove(self, link: Link) -> None:
         """A link that the router made is ended, so that a phone can have the instrument."""
+        heirs = [o for o in self._links if o is not link and o.peer and o.peer == link.peer]
         self._links.remove(link)
-        self._bluez.wake()
-        if heirs := [other for other in self._links if other.peer and other.peer == link.peer]:
+        link.retire()
+        if heirs:
             heirs[0].dialled = heirs[0].dialled or link.dialled
-        elif path := link.dialled:
-            self._agent.dismiss(path)
-            await asyncio.sleep(_LAST_WORD_SECONDS)  # BlueZ discards what it has not yet read
-            with contextlib.suppress(BluezError):  # the answer itself takes two seconds
-                await self._bluez.call(path, DEVICE, "Disconnect", seconds=_LAST_WORD_SECONDS)
+        elif link.dialled:
+            await self._hang_up(link.dialled)
+        self._bluez.wake()
+
+    async def _hang_up(self, path: str) -> None:
+        self._agent.dismiss(path)
+        self._hanging_up.add(path)
+        await asyncio.sleep(_LAST_WORD_SECONDS)  # BlueZ discards what it has not yet read
+        with contextlib.suppress(BluezError):  # the answer itself takes two seconds
+            await self._bluez.call(path, DEVICE, "Disconnect", seconds=_LAST_WORD_SECONDS)
+        self._hanging_up.discard(path)
 
     def note_attached(self, link: Link, attached: bool) -> None:
         if attached != link.attached:
@@ -73,9 +81,9 @@ class Central:
     async def _serve(self) -> None:
         bluez = self._bluez
         while True:
+            await bluez.until(lambda: self._links or not self._hanging_up, None)
             if not self._links:
-                self._agent.close()
-                await bluez.aclose()
+                await self._leave_bus()
                 await bluez.until(lambda: self._links, None)
             try:
                 await bluez.open()
@@ -135,8 +143,12 @@ class Central:
                 await self._bluez.until(self._is_called_away, _TWIN_SECONDS)
             return next(((link, link.peer) for link in in_range() if link.peer), None)
 
+    async def _leave_bus(self) -> None:
+        self.trouble = ""
+        self._agent.close()
+        await self._bluez.aclose()
+
     async def close(self) -> None:
         self._task.cancel()
-        self._agent.close()
         await asyncio.wait([self._task])
-        await self._bluez.aclose()
+        await self._leave_bus()

@@ -90,6 +90,10 @@ class Link:
             )
             self._fail(f"{peer.label} keeps dropping the link; {cure}")
 
+    def retire(self) -> None:
+        """Its port has gone, so no step should wait for it."""
+        self.peer, self._tended = None, False
+
     def note_absence(self) -> None:
         """A whole scan has not heard it, so its last failure is no longer the reason."""
         self._failure, self._failures, self._due = "", 0, 0.0

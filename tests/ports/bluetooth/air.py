@@ -31,7 +31,10 @@ def tell(*news):
 class Adapter(Controller):
     # Bumble labels LE data with the random address, but BlueZ connects from the public one.
     random_address = property(lambda self: self.public_address, lambda self, value: None)
-    le_features = Controller.le_features & ~hci.LeFeatureMask.LE_EXTENDED_ADVERTISING
+    # With either of these, the kernel would wait 20 s for an event that Bumble does not send.
+    le_features = Controller.le_features & ~(
+        hci.LeFeatureMask.LE_EXTENDED_ADVERTISING | hci.LeFeatureMask.LL_PRIVACY
+    )
 
     def on_hci_le_create_connection_cancel_command(self, command):
         """Bumble goes on trying, and the kernel waits for this event."""
@@ -102,8 +105,9 @@ class Instrument:
     async def forget(self):
         await self.device.keystore.delete_all()
 
-    async def play(self, message):
-        await self.device.notify_subscribers(self.data, b"\x81\x80" + bytes.fromhex(message))
+    async def play(self, messages):
+        packet = bytes.fromhex("81" + "".join(f"80{message}" for message in messages))
+        await self.device.notify_subscribers(self.data, packet)
 
 
 async def main():

@@ -5,18 +5,28 @@ import itertools
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 from router.midi.splitter import split_messages
 from tests.support.daemon import End
 from tests.support.needs import need, need_program
-from tests.support.waiting import wait_until
+from tests.support.waiting import PATIENCE
 
 BLUETOOTHD = "/usr/libexec/bluetooth/bluetoothd"
 BUS = Path("/run/dbus/system_bus_socket")
+
+
+def wait_until(condition, what="the condition", seconds=PATIENCE):
+    """At leisure: the guest's clock keeps up with the real one only while the guest is idle."""
+    deadline, pause = time.monotonic() + seconds, 0.01
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up on {what() if callable(what) else what}"
+        time.sleep(pause := min(pause * 2, 0.5))
 
 
 def midi_in(packet):
@@ -50,13 +60,17 @@ class Instrument:
     def order(self, what, **options):
         done = self._done
         print(json.dumps([self.address, what, options]), file=self._stack.air.stdin, flush=True)
-        wait_until(lambda: self._done > done, f"the instrument to obey {what!r}", seconds=120)
+        wait_until(lambda: self._done > done, f"the instrument to obey {what!r}")
         return self
 
-    def play(self, *messages):
+    def play(self, music):
         wait_until(lambda: self.heeded, "BlueZ to ask for the instrument's MIDI")
-        for message in messages:
-            self.order("play", message=message)
+        self.order("play", messages=[m.hex() for m in split_messages(bytes.fromhex(music))])
+
+    @property
+    def song_selects(self):
+        """The numbers of all that it has ever been sent."""
+        return {m[1] for m in split_messages(bytes(self._stream)) if m[0] == 0xF3}
 
     @property
     def received(self):
@@ -72,6 +86,12 @@ class Instrument:
 
     expect = End.expect
 
+    def skip_to(self, message):
+        """Past whatever came before it, such as the releases after an absence."""
+        message = bytes.fromhex(message)
+        wait_until(lambda: message in self.received, lambda: self.received[-60:].hex(" "))
+        self._taken += self.received.index(message) + len(message)
+
 
 class Stack(contextlib.ExitStack):
     def __init__(self):
@@ -81,6 +101,7 @@ class Stack(contextlib.ExitStack):
     def start(self):
         assert os.environ.get("WITH_ALSA"), "this would change a real host"
         need(os.path.exists(BLUETOOTHD), "bluetoothd (Debian package bluez)")
+        need_program("busctl", "systemd")
         script = Path(__file__).with_name("air.py")
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self.air = self._run(sys.executable, script, **pipes)
@@ -89,8 +110,9 @@ class Stack(contextlib.ExitStack):
         self.callback(shutil.rmtree, BUS.parent)
         self._run(need_program("dbus-daemon", "dbus"), "--system", "--nofork", "--nopidfile")
         wait_until(BUS.exists)
-        wait_until(lambda: os.path.exists("/sys/class/bluetooth/hci0"), "the adapter", seconds=240)
+        wait_until(lambda: os.path.exists("/sys/class/bluetooth/hci0"), "the adapter")
         self.start_bluetoothd()
+        wait_until(lambda: "true" in self.adapter("Powered"), "bluetoothd")
         return self
 
     def _run(self, *command, **options):
@@ -106,17 +128,28 @@ class Stack(contextlib.ExitStack):
 
     def start_bluetoothd(self, *options):
         self._bluetoothd = self._run(BLUETOOTHD, "--nodetach", *options)
-        wait_until(lambda: "boolean" in self.adapter("Powered"), "bluetoothd")
 
     def stop_bluetoothd(self, number):
         self._bluetoothd.send_signal(number)
         self._bluetoothd.wait()
 
-    def adapter(self, name):
-        """One of its properties, as dbus-send prints it."""
-        command = ["dbus-send", "--system", "--print-reply", "--dest=org.bluez", "/org/bluez/hci0"]
-        command += ["org.freedesktop.DBus.Properties.Get", "string:org.bluez.Adapter1"]
-        return subprocess.run([*command, f"string:{name}"], capture_output=True, text=True).stdout
+    @contextlib.contextmanager
+    def bluetoothd_late(self):
+        self._bluetoothd.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._bluetoothd.send_signal(signal.SIGCONT)
+
+    def adapter(self, name, value=None):
+        """Gets one of its properties, or sets one."""
+        command = ["busctl", "--auto-start=no", "call", "org.bluez", "/org/bluez/hci0"]
+        command += [
+            "org.freedesktop.DBus.Properties",
+            *(["Set", "ssv"] if value else ["Get", "ss"]),
+        ]
+        command += ["org.bluez.Adapter1", name, *(["b", value] if value else [])]
+        return subprocess.run(command, capture_output=True, text=True).stdout
 
     def add(self, name, **habits):
         """Not yet switched on."""
