@@ -106,6 +106,7 @@ class Instrument:
         await self.device.keystore.delete_all()
 
     async def play(self, messages):
+        # Not the header 80, after which BlueZ misreads all but the first message.
         packet = bytes.fromhex("81" + "".join(f"80{message}" for message in messages))
         await self.device.notify_subscribers(self.data, packet)
 
