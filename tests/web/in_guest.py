@@ -12,6 +12,7 @@ import pytest
 from tests.service.in_guest import COMMAND, CONFIG, grant, run
 from tests.support.alsa import UsbInstrument
 from tests.support.command import ROOT
+from tests.support.waiting import wait_until
 from tests.web.site import Caller
 
 pytestmark = pytest.mark.timeout(1200)
@@ -52,8 +53,12 @@ def test_it_can_write_only_the_configuration_and_its_state(page):
     assert writable - private == {"/etc/midi-router", "/var/lib/midi-router-web"}
 
 
-def test_a_piano_that_is_plugged_in_is_added_and_split_into_two_voices(page):
-    piano = UsbInstrument("Digital Piano").plug()
+@pytest.fixture(scope="module")
+def piano(page):
+    return UsbInstrument("Digital Piano").plug()
+
+
+def test_a_piano_that_is_plugged_in_is_added_and_split_into_two_voices(page, piano):
     found = page.get("/api/devices").json["devices"]
     (keys,) = (device["keys"] for device in found if device["name"] == "Digital Piano")
     # The router reads it by its group, which the page's new file must keep.
@@ -73,6 +78,18 @@ def test_a_piano_that_is_plugged_in_is_added_and_split_into_two_voices(page):
     piano.keys.expect("91 30 40 90 48 40")
     findings = page.get("/api/doctor").json["findings"]
     assert {f["topic"] for f in findings if f["level"] == "ok"} >= {"sequencer", "daemon"}
+
+
+def test_recording_is_started_and_a_take_is_read_and_played_from_within_the_sandbox(page, piano):
+    reply = page.post("recorder", revision=page.setup()["revision"], sources=["piano"])
+    assert reply.status == 200, reply.error
+    piano.keys.write("90 48 41 80 48 42")
+    piano.keys.read_until("80 48 42")
+    (take,) = wait_until(lambda: page.get("/api/takes?recorder=takes").json["takes"])
+    download = f"/api/take?recorder=takes&name={take['name']}"
+    wait_until(lambda: bytes.fromhex("80 48 42") in page.get(download).body)
+    assert page.post("play", recorder="takes", name=take["name"], to="piano").status == 200
+    piano.keys.expect("90 48 41 80 48 42")
 
 
 def test_root_renews_the_link_and_the_page_alone_can_be_removed(page):

@@ -6,6 +6,9 @@ import tomllib
 import pytest
 
 from router.text import toml_string
+from router.web.editing.document import from_json
+from router.web.editing.rewrite import rewrite
+from router.web.editing.snapshot import look_at
 from tests.web.browser import expect, opened, press, submit, visit
 from tests.web.site import PLAIN, RECORDER
 
@@ -119,6 +122,40 @@ def test_a_recorder_keeps_its_folder_when_it_is_edited(site, page):
     page.get_by_label("Seconds of silence").fill("2.5")
     submit(page)
     assert saved(site)["ports"]["takes"] == {"record": {"folder": "takes", "silence_s": 2.5}}
+
+
+def test_the_keys_of_each_transport_are_shown_and_set(site, page):
+    """On a file that is shown but never applied, so that no device or network is opened."""
+    ports = 'ports.stage.alsa = "Stage"\nports.widi.bluetooth = "WIDI"\n'
+    network = 'ports.mac.rtp = { connect = "127.0.0.1:5004", buffer_ms = 5.0, journal = "auto" }\n'
+    site.daemon.config.write_text(ports + network + PLAIN)
+    sent = []
+
+    def keep(route):
+        sent.append(from_json(route.request.post_data_json["document"]))
+        route.fulfill(json={"serial": -1})
+
+    page.route("**/api/document", keep)
+    page.get_by_role("button", name="stage").click()
+    page.get_by_label("Keep it for the router alone").check()
+    submit(page)
+    page.get_by_role("button", name="widi").click()
+    page.get_by_label("Bluetooth name or address").fill("MD-BT01")
+    submit(page)
+    page.get_by_role("button", name="mac").click()
+    expect(page.get_by_label("Buffer, in ms")).to_have_value("5")
+    page.get_by_label("Buffer, in ms").fill("12.5")
+    page.get_by_label("Journal").select_option("Never")
+    submit(page)
+    assert [d["ports"][name] for d, name in zip(sent, ("stage", "widi", "mac"), strict=True)] == [
+        {"alsa": "Stage", "exclusive": True},
+        {"bluetooth": "MD-BT01"},
+        {"rtp": {"connect": "127.0.0.1:5004", "buffer_ms": 12.5, "journal": False}},
+    ]
+    text = ports + network + PLAIN
+    for document in sent:
+        new = rewrite(text, tomllib.loads(text), document).encode()
+        assert look_at(new, site.daemon.config, tomllib.loads(text)).problem is None
 
 
 def test_a_device_that_was_plugged_in_is_offered(site, browser):

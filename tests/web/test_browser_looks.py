@@ -13,6 +13,9 @@ TOO_WIDE_OR_SMALL = """() => [...document.querySelectorAll("button, select, nav 
         return height && (left < 0 || right > screen.width || height < 43.5);
     })
     .map((element) => element.outerHTML.slice(0, 120))"""
+CROWDED = """() => [...document.querySelectorAll("html, header, nav, nav a")]
+    .filter((part) => part.scrollWidth > part.clientWidth)
+    .map((part) => part.outerHTML.slice(0, 60))"""
 
 
 @pytest.mark.parametrize("look", LOOKS)
@@ -22,6 +25,14 @@ def test_axe_finds_nothing_and_all_fits_the_screen_and_a_finger(make_site, brows
         found = {
             stop: violations(page) + page.evaluate(TOO_WIDE_OR_SMALL) for stop in tour(site, page)
         }
-    assert len(found) >= 13
+    assert len(found) >= 14
     assert {stop: faults for stop, faults in found.items() if faults} == {}
     assert site.resident_megabytes() < 60
+
+
+def test_the_header_fits_at_every_width(site, browser):
+    with opened(browser, site.link) as page:
+        page.get_by_label("Reverb").wait_for()
+        for width in (320, 819, 820, 1079, 1080):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate(CROWDED) == [], width

@@ -28,7 +28,7 @@ def test_the_installed_page_works_in_its_sandbox_on_a_real_sound_stack():
         nice=0,
     )
     print(output)
-    assert "4 passed" in output
+    assert "5 passed" in output
 
 
 def test_the_users_page_is_kept_by_an_upgrade_and_goes_with_the_service(tmp_path):

@@ -71,6 +71,10 @@ map = [
 from = "clock"
 to = "daw"
 
+[[routes]]
+from = "piano"
+to = "takes"
+
 [[scene_switches]]
 from = "piano"
 key = "A-1"
@@ -125,6 +129,7 @@ def tour(site, page):
     page.get_by_role("button", name="192 notes").click()
     page.get_by_label("Place in the take").fill("9")
     page.get_by_text("72 notes").wait_for()
+    page.evaluate("scrollTo(0, 0)")
     yield "takes"
     visit(page, "Routes")
     yield "routes"
@@ -137,6 +142,10 @@ def tour(site, page):
         press(page, "Close")
     page.get_by_role("list", name="Sources").get_by_role("button", name="piano").click()
     yield "sheet-port"
+    press(page, "Close")
+    press(page, "Add a device")
+    page.get_by_role("button", name="A network session").click()
+    yield "sheet-network"
     press(page, "Close")
     visit(page, "Monitor")
     while not page.get_by_text("Sustain 0").count():

@@ -12,6 +12,7 @@ const OTHERS = [
   { title: "A port for a DAW or synth", hint: "Programs on the router's machine see it", name: "daw", keys: { virtual: "To DAW" } },
   { title: "An instrument that is not here now", hint: "It is attached when it is plugged in", name: "instrument", keys: { alsa: "" }, sends: true },
   { title: "A Bluetooth instrument", hint: "By its whole name; it is connected when it is in range", name: "instrument", keys: { bluetooth: "" }, sends: true },
+  { title: "A network session", hint: "RTP-MIDI, with a computer or a tablet", name: "network", keys: { rtp: { listen: "" } } },
   { title: "A clock", hint: "Tempo, start and stop for what follows it", name: "clock", keys: { clock: { bpm: 120 } } },
 ];
 

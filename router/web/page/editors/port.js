@@ -5,10 +5,12 @@ import { h, redraw, sentence } from "../dom.js";
 import { fold, nameKey } from "../music.js";
 import { field, input, segments, select, toggle } from "../parts/controls.js";
 import { sheet } from "../parts/sheet.js";
-import { isPlayed, portNamed, state, statusOf } from "../store.js";
+import { isPlayed, isRecorder, portNamed, state, statusOf } from "../store.js";
 
 const ROLES = [["keyboard", "Keys"], ["pads", "Pads"], ["controls", "Controls"]];
 const TEXT_KEYS = { alsa: "Device name contains", virtual: "Name that other programs see", jack: "Name in JACK", bluetooth: "Bluetooth name or address" };
+const NETWORK_ROLES = [["listen", "Waits for others"], ["connect", "Calls another"]];
+const JOURNALS = [[undefined, "Automatic"], [true, "Always"], [false, "Never"]];
 const NUMBERS = {
   clock: { label: "Tempo at start, in bpm", key: "bpm", usual: 120, min: 10, max: 1000 },
   record: { label: "Seconds of silence that end a take", key: "silence_s", usual: 10, min: 0.1, max: 3600 },
@@ -41,6 +43,25 @@ function numberOf(draft) {
   return field(label, input(plain(draft[kind][key] ?? usual), set, { type: "number", step: "any", required: true, ...limits }));
 }
 
+function networkOptions(rtp, draw) {
+  const role = "connect" in rtp ? "connect" : "listen";
+  const setRole = (chosen) => {
+    for (const key of [role, "allow", "announce"]) delete rtp[key];
+    rtp[chosen] = "";
+    draw();
+  };
+  const journal = typeof rtp.journal === "boolean" ? rtp.journal : undefined;
+  return [
+    segments("This end", NETWORK_ROLES, role, setRole),
+    field("Address and port", input(rtp[role], (text) => (rtp[role] = text), { required: true, placeholder: role === "listen" ? "0.0.0.0:5004" : "studio.local:5004" })),
+    role === "listen" && toggle("Announce it", rtp.announce === true, (on) => put(rtp, "announce", on, false), "Macs and iPads then list it by name."),
+    h("div.pair", null,
+      field("Buffer, in ms", input(plain(rtp.buffer_ms ?? 0), (text) => put(rtp, "buffer_ms", Number(text), 0), { type: "number", step: "any", min: 0 })),
+      field("Journal", select(JOURNALS, journal, (chosen) => put(rtp, "journal", chosen)))),
+    h("p.hint", null, "A buffer delays what comes in, to even out its rhythm. The journal lets the other end mend lost packets."),
+  ];
+}
+
 function options(base, draft, wishes, draw) {
   const models = base.models.map((model) => [model, `Yamaha ${model.toUpperCase()}`]);
   const model = base.models.find((name) => nameKey(name) === nameKey(draft.profile ?? "")) ?? draft.profile;
@@ -53,11 +74,14 @@ function options(base, draft, wishes, draw) {
   return [
     Object.keys(TEXT_KEYS).filter((key) => typeof draft[key] === "string").map((key) =>
       field(TEXT_KEYS[key], input(draft[key], (text) => (draft[key] = text), { required: true }))),
+    draft.rtp && networkOptions(draft.rtp, draw),
     field("Model, for voices by name", select([[undefined, "Another instrument"], ...models], model, setModel)),
     isInstrument && wishes.offered && toggle("Split and layer its own voices", wishes.ownVoices, (on) => (wishes.ownVoices = on),
       "Its keys will sound through the router, which turns Local Control off while it runs."),
     isInstrument && !wishes.offered && toggle("Its keys sound only through the router", draft.local_control === false,
       (on) => put(draft, "local_control", on ? false : undefined), "Local Control is off while the router runs."),
+    "alsa" in draft && toggle("Keep it for the router alone", draft.exclusive === true, (on) => put(draft, "exclusive", on, false),
+      "Steadier on a busy machine. Other programs then reach it only through the router."),
     segments("It has", ROLES, fold(draft.role ?? "keyboard"), (role) => put(draft, "role", role, "keyboard")),
   ];
 }
@@ -70,7 +94,8 @@ export function editPort(name, { keys, sends, ownVoices = false } = {}) {
   const usual = base.routes.find((route) => !route.scenes.length && isPlayed(route));
   // An `alsa = "*"` source hears the newcomer already.
   const heard = base.routes.some((route) => route.from.some((source) => base.document.ports[source].alsa === "*"));
-  const destinations = sends && !(heard && ("alsa" in draft || "bluetooth" in draft)) ? (usual?.to ?? []) : [];
+  const recorders = base.routes.flatMap((route) => (route.scenes.length ? [] : route.to.filter(isRecorder)));
+  const destinations = sends && !(heard && ("alsa" in draft || "bluetooth" in draft)) ? [...new Set([...(usual?.to ?? []), ...recorders])] : [];
   wishes.routed = destinations.length > 0;
   const body = h("div.stack");
   const draw = () => redraw(body, numberOf(draft) ?? options(base, draft, wishes, draw));

@@ -11,6 +11,7 @@ export function presence(name) {
   if (!status.connected) return ["absent", isRecorder(name) ? "Cannot save" : "Not connected"];
   const isDestination = state.setup.routes.some((route) => route.to.includes(name));
   if (isDestination && !status.receiving) return ["idle", "Nothing listens"];
+  if (status.recording && !isDestination) return ["idle", "Gets nothing"];
   if (status.recording) return ["present", status.recording.in_take ? "Recording" : "Ready to record"];
   const tempo = status.tempo_bpm && `${Math.round(status.tempo_bpm)} bpm`;
   return ["present", tempo || portNamed(name)?.profile?.title || "Connected"];

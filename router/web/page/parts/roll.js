@@ -8,6 +8,7 @@ const HEAD = 3;
 const PEDAL = 128;
 const FEWEST_KEYS = 24;
 const PEDAL_LANE = 22;
+const GUTTER = 36;
 const LINE_AT = 0.25; // of the width
 export const MS_A_PIXEL = 25;
 
@@ -74,9 +75,10 @@ export function pianoRoll(roll, place) {
     const now = place();
     const x = (ms) => width * LINE_AT + (ms - now) / MS_A_PIXEL;
     const y = (key) => (roll.top - key) * row;
-    colour("--well");
+    colour("--edge");
+    pen.globalAlpha = 0.1;
     for (let key = roll.bottom; key <= roll.top; key++) if (isBlack(key)) pen.fillRect(0, y(key), width, row);
-    colour("--line");
+    pen.globalAlpha = 0.25;
     pen.fillRect(0, height - PEDAL_LANE, width, 1);
     for (let ms = Math.max(Math.floor((now - width * MS_A_PIXEL) / 1000) * 1000, 0); x(ms) < width; ms += 1000) pen.fillRect(x(ms), 0, 1, height);
     eachBar(roll.numbers, (start, end, key, value) => {
@@ -90,8 +92,10 @@ export function pianoRoll(roll, place) {
     pen.globalAlpha = 1;
     colour("--bad");
     pen.fillRect(x(now) - 1, 0, 2, height);
+    colour("--well");
+    pen.fillRect(0, 0, GUTTER, height);
     colour("--faint");
-    for (let key = Math.ceil(roll.bottom / 12) * 12; key < roll.top; key += 12) pen.fillText(noteName(key), 4, y(key) + row);
-    pen.fillText("Pedal", 4, height - 7);
+    for (let key = Math.ceil(roll.bottom / 12) * 12; key < roll.top; key += 12) pen.fillText(noteName(key), 6, y(key) + row / 2 + 4);
+    pen.fillText("Ped.", 6, height - 7);
   });
 }

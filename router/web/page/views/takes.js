@@ -7,7 +7,7 @@ import { button, card, chips, field, select } from "../parts/controls.js";
 import { icon } from "../parts/icons.js";
 import { sheet } from "../parts/sheet.js";
 import { toast } from "../parts/toast.js";
-import { on, portNamed, region, state, statusOf, update, watch } from "../store.js";
+import { isLive, on, portNamed, region, state, statusOf, update, watch } from "../store.js";
 import { takeRow } from "./take.js";
 
 const PROGRAMS = ["virtual", "jack", "rtp", "clock"];
@@ -100,7 +100,8 @@ function days(list, until) {
 function condition(recorder) {
   const { connected, detail, recording } = statusOf(recorder) ?? {};
   if (connected === false) return ["bad", "Cannot save", detail];
-  return recording?.in_take ? ["bad", "Recording"] : ["good", "Ready to record"];
+  if (!state.setup?.routes.some((route) => isLive(route) && route.to.includes(recorder))) return ["warn", "No route leads here"];
+  return recording?.in_take ? ["good", "Recording…"] : ["good", "Ready to record"];
 }
 
 function shelf([names, recorder, ports]) {
