@@ -60,7 +60,7 @@ def test_rules_are_learnt_reordered_and_removed(site, page):
     bass = {"when": {"note": ["C1", "B1"]}, "send": [{"note": "-12"}, "same"]}
     pedal = {"when": {"cc": 67}, "send": {"cc": 11, "value": [127, 0]}}
     press(page, "Try rule 2 earlier")
-    page.get_by_text("Move rule 2 up", exact=True).wait_for()
+    page.get_by_title("Undo: Move rule 2 up").wait_for()
     assert saved(site)["routes"][0]["map"] == [pedal, bass]
     for _ in range(2):
         page.get_by_role("list", name="Rules").get_by_role("button").first.click()

@@ -17,8 +17,8 @@ HANDS = "90 3B 40 80 3B 40 90 3C 40 80 3C 40"  # B2, then middle C
 
 
 def changed(page, label):
-    """The toast comes once the daemon has taken the change."""
-    page.get_by_role("status").get_by_text(label, exact=True).wait_for()
+    """It can be undone once the daemon has taken it. A toast might be gone by now."""
+    page.get_by_title(f"Undo: {label}", exact=True).wait_for()
 
 
 def test_from_the_first_configuration_to_a_split_with_two_voices(make_site, browser):
@@ -47,11 +47,11 @@ def test_from_the_first_configuration_to_a_split_with_two_voices(make_site, brow
             "#.*", first_configuration()
         )
 
-        changed(page, "Left hand: Wood Bass")
         undo = page.get_by_role("banner").get_by_role("button", name="Undo")
         for label in ("Left hand: Wood Bass", "Right hand: Strings", "Split at B2"):
+            changed(page, label)
             undo.tap()
-            changed(page, f"Undone: {label}")
+        changed(page, "Split")
         keys.write(HANDS)
         sound.read_until("90 3B 40 80 3B 40 90 3C 40 80 3C 40")  # F#2 is the split point again
         page.get_by_label("Right hand", exact=True).select_option("Strings")

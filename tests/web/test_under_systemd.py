@@ -13,12 +13,36 @@ from tests.support.needs import need
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(2400)]
 
 
-def test_the_installed_page_works_in_its_sandbox_on_a_real_sound_stack():
+LENDING_PYTHON = """#!/bin/sh -e
+[ "$1 $2" = "-m venv" ] || exit 0
+ready=$(dirname "$0")/ready
+cp -a "$ready/bin" "$ready/pyvenv.cfg" "$3"
+sed -i "1s|.*|#!$3/bin/python|" "$3/bin/midi-router"
+mkdir "$3/lib"
+mount --bind "$ready/lib" "$3/lib"
+"""
+
+
+def lending_python(folder, python):
+    """Its `venv` gives one that has the wheel already, as pip takes minutes under emulation.
+
+    tests/service runs the script's own build there.
+    """
+    builds.run(python, "-m", "venv", "--without-pip", folder / "ready")
+    own = folder / "ready/bin/python"
+    builds.pip(own, "install", builds.wheel(python), env=builds.offline(python))
+    (next(folder.glob("ready/lib/*/site-packages")) / "pip.py").touch()
+    (folder / "python").write_text(LENDING_PYTHON)
+    (folder / "python").chmod(0o755)
+    return folder / "python"
+
+
+def test_the_installed_page_works_in_its_sandbox_on_a_real_sound_stack(tmp_path):
     need(os.path.exists("/lib/systemd/systemd"), "systemd (Debian package systemd)")
     need(os.geteuid() == 0, "root, for the guest to read and write everywhere")
     python = os.path.realpath("/usr/bin/python3")
-    settings = builds.offline(python) | {"WHEEL": builds.wheel(python), "TMPDIR": "/run"}
-    settings |= {"PIP_COMPILE": "0", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    settings = {"PYTHON": lending_python(tmp_path, python), "WHEEL": builds.wheel(python)}
+    settings |= {"TMPDIR": "/run", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     tests = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-p", "pytest_timeout"]
     output = builds.run(
         *(ROOT / "tests/with-alsa", ROOT / "tests/service/with-systemd", "env", "-C", ROOT),
