@@ -5,7 +5,7 @@ import { counted, h, redraw, sentence } from "../dom.js";
 import { button } from "../parts/controls.js";
 import { icon } from "../parts/icons.js";
 import { fetchRoll, MS_A_PIXEL, pianoRoll, strip } from "../parts/roll.js";
-import { state, update, watch } from "../store.js";
+import { state, statusOf, update, watch } from "../store.js";
 
 const LONGEST_GUESS_MS = 1000; // how far the place moves on without word from the server
 
@@ -55,7 +55,15 @@ export function takeRow(name, list) {
   const place = { ms: 0, held: false };
   let [roll, view, heard, frame] = [null, null, null, 0];
 
-  const open = (opens) => ((list.open = opens ? name : null), update({}));
+  function isGrowing() {
+    const { in_take, last_take } = statusOf(recorder)?.recording ?? {};
+    return Boolean(in_take) && last_take === name;
+  }
+  function open(opens) {
+    list.open = opens ? name : null;
+    update({});
+    if (opens && isGrowing()) load();
+  }
   function play() {
     open(true);
     const isOver = roll && place.ms >= roll.length - LONGEST_GUESS_MS / 2;
@@ -72,9 +80,10 @@ export function takeRow(name, list) {
   const moved = () => playing() && ((heard = null), play());
 
   const facts = h("small", null, "…");
+  const growing = h("small", null, "Still recording");
   const overview = h("span.strip");
   const opener = h("button.take-words", { type: "button", onclick: () => open(list.open !== name) },
-    h("span", null, h("strong", null, title(name)), facts), overview);
+    h("span", null, h("strong", null, title(name)), facts, growing), overview);
   const toggle = button("", () => (playing() ? act("stop") : play()), { kind: "round", bare: true, "data-name": name });
   const download = h("a.button.bare.quiet", { href: `/api/take?${query}`, download: name, title: "Download", "aria-label": `Download ${title(name)}` }, icon("download"));
   const details = h("div.take-details");
@@ -104,6 +113,7 @@ export function takeRow(name, list) {
   }, { rootMargin: "400px" });
   sight.observe(element);
 
+  watch(element, isGrowing, (grows) => ([facts.hidden, growing.hidden] = [grows, !grows]));
   watch(element, () => list.open === name, showDetails);
   watch(element, () => [Boolean(playing()), list.to], ([plays]) => {
     toggle.ariaLabel = toggle.title = `${plays ? "Stop" : "Play"} ${title(name)}`;
