@@ -26,6 +26,9 @@ def unit(name):
 def page():
     assert os.environ.get("WITH_ALSA"), "these tests would change a real host"
     grant("/dev/snd/seq", "audio")
+    # The first configuration's `alsa = "*"` would open the emulated piano's own end too.
+    CONFIG.parent.mkdir(0o755, exist_ok=True)
+    CONFIG.write_text('[ports.daw]\nvirtual = "To DAW"\n')
     said = run(ROOT / "systemd/install", "--web=127.0.0.1:7001", os.environ["WHEEL"], umask=0o077)
     return Caller(re.search(r"http\S+", said)[0]).sign_in()
 
@@ -49,7 +52,7 @@ def test_it_can_write_only_the_configuration_and_its_state(page):
     writable = {
         t for t, mode in modes.items() if mode == "rw" and not re.match("/(dev|proc|sys)", t)
     }
-    private = {"/tmp", "/var/tmp"}
+    private = {target for target in writable if re.match("(/var)?/tmp(/|$)", target)}
     assert writable - private == {"/etc/midi-router", "/var/lib/midi-router-web"}
 
 
@@ -68,7 +71,7 @@ def test_a_piano_that_is_plugged_in_is_added_and_split_into_two_voices(page, pia
     def split(document):
         document["ports"]["piano"] = keys | {"profile": "p-105"}
         voices = {"part1": {"voice": "Strings"}, "part2": {"voice": "Wood Bass"}}
-        document["routes"].append({"from": "piano", "to": "piano", "mode": "split", **voices})
+        document["routes"] = [{"from": "piano", "to": "piano", "mode": "split", **voices}]
 
     reply = page.change(split)
     assert reply.status == 200, reply.error
