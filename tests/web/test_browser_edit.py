@@ -7,8 +7,7 @@ import pytest
 
 from router.text import toml_string
 from router.web.editing.document import from_json
-from router.web.editing.rewrite import rewrite
-from router.web.editing.snapshot import look_at
+from router.web.editing.locked import newly_locked
 from tests.web.browser import expect, opened, press, submit, visit
 from tests.web.site import PLAIN, RECORDER
 
@@ -152,10 +151,7 @@ def test_the_keys_of_each_transport_are_shown_and_set(site, page):
         {"bluetooth": "MD-BT01"},
         {"rtp": {"connect": "127.0.0.1:5004", "buffer_ms": 12.5, "journal": False}},
     ]
-    text = ports + network + PLAIN
-    for document in sent:
-        new = rewrite(text, tomllib.loads(text), document).encode()
-        assert look_at(new, site.daemon.config, tomllib.loads(text)).problem is None
+    assert not any(newly_locked(saved(site), document) for document in sent)
 
 
 def test_a_device_that_was_plugged_in_is_offered(site, browser):
