@@ -33,6 +33,6 @@ def test_axe_finds_nothing_and_all_fits_the_screen_and_a_finger(make_site, brows
 def test_the_header_fits_at_every_width(site, browser):
     with opened(browser, site.link) as page:
         page.get_by_label("Reverb").wait_for()
-        for width in (320, 819, 820, 1079, 1080):
+        for width in (320, 819, 820, 1099, 1100):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate(CROWDED) == [], width
