@@ -112,7 +112,6 @@ def try_input(data, plain, buffered, sender, second):
     for station in (sender, second):
         station.rejoin()
         station.wait(200)
-        station.engine.take(station.synth)
 
 
 def drive():
@@ -131,7 +130,7 @@ def drive():
             os.abort()
         return 0
 
-    words = [b"fuzz", b"corpus", b"-max_len=4096", *map(os.fsencode, sys.argv[1:])]
+    words = [b"fuzz", b"corpus", b"-max_len=4096", b"-timeout=60", *map(os.fsencode, sys.argv[1:])]
     argv = ctypes.pointer((ctypes.c_char_p * (len(words) + 1))(*words))
     driver = ctypes.CDLL(_engine.__file__).LLVMFuzzerRunDriver
     driver(ctypes.byref(ctypes.c_int(len(words))), ctypes.byref(argv), test_one)

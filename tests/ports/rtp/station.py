@@ -80,6 +80,7 @@ class Station:
         self._admission = (0, self.address, control, SSRC, first_sequence)
         self.link.admit(*self._admission)
         self.link.welcome(0)
+        self._unheard = b""
         self.wait(0)
 
     def rejoin(self):
@@ -97,6 +98,7 @@ class Station:
         end, packets = self.now + int(milliseconds * MS), []
         while True:
             self.engine.advance(self.now)
+            self._unheard += self.engine.take(self.synth)  # or the flush would never end
             self.link.flush()
             packets += _waiting(self._far_data)
             if self.now == end:
@@ -105,7 +107,7 @@ class Station:
 
     def hear(self, *datagrams):
         """What a synth behind the station gets from these packets."""
-        heard = b""
+        heard, self._unheard = self._unheard, b""
         for datagram in datagrams:
             self.link.feed(self.address, datagram)
             heard += self.engine.take(self.synth)
