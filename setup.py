@@ -38,6 +38,7 @@ def native(name: str, source: str) -> Extension:
 
 EXTENSIONS = [
     native("router._engine", "ext/_engine.pyx"),
+    native("router._jack", "ext/bridge/_jack.pyx"),
     native("router._probe", "ext/probe/_probe.pyx"),
 ]
 

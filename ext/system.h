@@ -1,9 +1,10 @@
-/* What Cython cannot say for itself: atomics, branch hints and a per-thread timer. */
+/* What Cython cannot say for itself: atomics, branch hints and timers. */
 #include <endian.h>
 #include <signal.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/syscall.h>
+#include <sys/timerfd.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -34,6 +35,8 @@ static inline void store_word(uint8_t *place, uint32_t word)
 #define plain_read(fd, data, size) syscall(SYS_read, fd, data, (size_t)(size))
 #define plain_write(fd, data, size) syscall(SYS_write, fd, data, (size_t)(size))
 
+#define this_thread() syscall(SYS_gettid)
+
 /* A monotonic timer that signals the calling thread alone, with `owner` as its payload. */
 static inline int create_thread_timer(int signal_number, void *owner, timer_t *timer)
 {
@@ -41,11 +44,18 @@ static inline int create_thread_timer(int signal_number, void *owner, timer_t *t
     event.sigev_notify = SIGEV_THREAD_ID;
     event.sigev_signo = signal_number;
     event.sigev_value.sival_ptr = owner;
-    event._sigev_un._tid = syscall(SYS_gettid);
+    event._sigev_un._tid = this_thread();
     return timer_create(CLOCK_MONOTONIC, &event, timer);
 }
 
 static inline void *timer_owner(siginfo_t *info)
 {
     return info->si_code == SI_TIMER ? info->si_value.sival_ptr : NULL;
+}
+
+/* Makes a timerfd readable at a monotonic time, which may have passed. */
+static inline void ring_bell_at(int bell, int64_t time)
+{
+    struct itimerspec setting = {.it_value = {time / SECOND, time % SECOND | 1}};
+    timerfd_settime(bell, TFD_TIMER_ABSTIME, &setting, NULL);
 }

@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from posix.signal cimport siginfo_t
+from posix.time cimport timespec
 from posix.types cimport timer_t
 
 
@@ -17,8 +18,10 @@ cdef extern from "system.h" nogil:
     void store_word(uint8_t* place, uint32_t word)
     ssize_t plain_read(int fd, void* data, size_t size)
     ssize_t plain_write(int fd, const void* data, size_t size)
+    int this_thread()
     int create_thread_timer(int signal_number, void* owner, timer_t* timer)
     void* timer_owner(siginfo_t* info)
+    void ring_bell_at(int bell, int64_t time)
     int leading_zeros "__builtin_clzll" (uint64_t value)
 
 
@@ -46,6 +49,13 @@ cdef extern from "<sys/eventfd.h>" nogil:
     int eventfd(unsigned int count, int flags)
     int eventfd_read(int fd, uint64_t* count)
     int eventfd_write(int fd, uint64_t count)
+
+
+cdef extern from "<sys/timerfd.h>" nogil:
+    enum:
+        TFD_CLOEXEC, TFD_NONBLOCK
+
+    int timerfd_create(int clock, int flags)
 
 
 cdef extern from "<sys/ioctl.h>" nogil:
@@ -89,6 +99,7 @@ cdef extern from "<semaphore.h>" nogil:
     int sem_init(sem_t* semaphore, int shared, unsigned int value)
     int sem_post(sem_t* semaphore)
     int sem_wait(sem_t* semaphore)
+    int sem_clockwait(sem_t* semaphore, int clock, const timespec* deadline)
 
 
 cdef extern from "<pthread.h>" nogil:

@@ -12,6 +12,14 @@ cdef void do_nothing(Loop* _loop, Command* _command) noexcept nogil:
     pass
 
 
+cdef void do_spin(Loop* loop, Command* _command) noexcept nogil:
+    spin_loop(loop)
+
+
+cdef void do_tell_thread(Loop* _loop, Command* command) noexcept nogil:
+    (<int*>command.data)[0] = this_thread()
+
+
 cdef void do_add_port(Loop* loop, Command* command) noexcept nogil:
     add_port(&loop.core, command.port)
 

@@ -10,6 +10,7 @@ cdef class Engine(EngineThread):
     cdef list retired
     cdef dict ports
     cdef Sequencer* sequencer
+    cdef Origin origin
 
     def __cinit__(self):
         self.ports = {}

@@ -2,7 +2,7 @@ COUNTER_NAMES = tuple(Counter(index).name.lower() for index in range(<int>COUNTE
 LEDGER_BYTES = LEDGER_SIZE
 MAX_SYSEX_BYTES = MAX_SYSEX
 
-assert max(sizeof(Stream), sizeof(Sink), sizeof(Seat)) <= LINK_STATE_WORDS * sizeof(void*)
+assert max(sizeof(Seat) + sizeof(Stream), sizeof(Sink)) <= LINK_STATE_WORDS * sizeof(void*)
 
 
 cdef class EnginePort:
@@ -15,6 +15,7 @@ cdef class EnginePort:
     cdef RoutingTable own_table
     cdef object own_rules
     cdef bint has_seat
+    cdef Memory crossing
 
     cdef allocate(self, Core* core, uint32_t slot, uint32_t senders, uint32_t capacity, int ledger):
         cdef Memory ledger_memory = Memory(LEDGER_SIZE, ledger)

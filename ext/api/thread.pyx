@@ -53,6 +53,15 @@ cdef class EngineThread:
         if error:
             raise os_error(error)
 
+    @property
+    def thread_id(self):
+        cdef int number
+        self.perform(Command(do_tell_thread, NULL, &number, 0, 0))
+        return number
+
+    def spin(self):
+        self.perform(Command(do_spin, NULL, NULL, 0, 0))
+
     def stop(self):
         with self.lock:
             self.join()

@@ -1,7 +1,7 @@
 ctypedef void (*LinkStep)(Loop* loop, Link* link) noexcept nogil
 
 cdef enum:
-    LINK_STATE_WORDS = 8
+    LINK_STATE_WORDS = 10
     LOW_CREDIT = 12
 
 # What a transport does for a port.

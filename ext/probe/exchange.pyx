@@ -24,7 +24,7 @@ cdef struct Arrival:  # followed in the log by its bytes
 
 cdef struct Exchange:
     int input, output, error
-    bint sequencer, awaits_clock
+    bint reads_events, writes_events, awaits_clock
     int64_t awaited, patience, lead
     timer_t timer
     uint8_t* buffer
@@ -63,7 +63,7 @@ cdef int64_t receive(Exchange* run) noexcept nogil:
         if error != EINTR and error != ENOSPC:  # a sequencer overrun will show as loss
             run.error = error
         return arrival.time
-    arrival.size = events_to_bytes(run.buffer, size) if run.sequencer else size
+    arrival.size = events_to_bytes(run.buffer, size) if run.reads_events else size
     if run.log_size + sizeof(arrival) + arrival.size > run.log_room:
         run.error = EMSGSIZE
         return arrival.time
@@ -90,7 +90,7 @@ cdef void send(Exchange* run, Packet* packet) noexcept nogil:
     cdef pollfd[2] watches
     while not run.error:
         written = write(run.output, packet.data + done, packet.size - done)
-        if run.sequencer:
+        if run.writes_events:
             return  # what a full receiver refused is lost; writing again could duplicate it
         if written >= 0:
             done += written
@@ -138,8 +138,9 @@ cdef void follow_schedule(Exchange* run, Packet* packets, size_t count) noexcept
         pass
 
 
-def exchange(int input, int output, list schedule not None, *, bint sequencer, int64_t awaited,
-             bint awaits_clock, int64_t patience_ns, int64_t lead_ns):
+def exchange(int input, int output, list schedule not None, *, bint reads_events,
+             bint writes_events, int64_t awaited, bint awaits_clock, int64_t patience_ns,
+             int64_t lead_ns):
     cdef size_t count = len(schedule), index, place = 0
     # Made and touched here, so that nothing is allocated or faulted in while the clock runs.
     cdef bytearray table = bytearray(sizeof(Packet) * (count + 1))
@@ -155,7 +156,8 @@ def exchange(int input, int output, list schedule not None, *, bint sequencer, i
         offset, data = schedule[index]
         packets[index] = Packet(offset, 0, data, len(data))
     memset(&run, 0, sizeof(run))
-    run.input, run.output, run.sequencer = input, output, sequencer
+    run.input, run.output = input, output
+    run.reads_events, run.writes_events = reads_events, writes_events
     run.awaited, run.awaits_clock = awaited, awaits_clock
     run.patience, run.lead = patience_ns, min(lead_ns, MS)
     run.buffer, run.log, run.log_room = buffer, log, len(log)

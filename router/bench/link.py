@@ -5,6 +5,7 @@ import errno
 import os
 import signal
 import stat
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 
@@ -16,7 +17,7 @@ from router.config.model import Alsa
 from router.errors import UserError, reason
 from router.ports.alsa.devices import is_path, list_devices, open_client
 from router.ports.alsa.matching import find_device
-from router.ports.stream.rawmidi import locate, open_device
+from router.ports.rawmidi import locate, open_device
 from router.ports.stream.tty import make_raw, set_speed
 
 _LEAD_NS = 200_000
@@ -29,18 +30,27 @@ _PROBLEMS: dict[int | None, str] = {
 _client_numbers = count(1)
 
 
+def counted_bytes(data: bytes) -> int:
+    """Those that must come back whatever running status does."""
+    return len(data.translate(None, _UNCOUNTED))
+
+
 @dataclass
 class Link:
     input: int = -1
     output: int = -1
-    sequencer_port: int | None = None  # to send from, if both descriptors are the sequencer's
+    sequencer_port: int | None = None  # to send from, if `output` is the sequencer's
+    reads_events: bool = False  # `input` is the sequencer's
     priority: int = 0
     patience_s: float = 1.0
     spins: bool = True
+    scatter: Callable[[], int] = lambda: 0  # added to each step's moment
 
     def play(self, steps: list[Step], interval_ns: int, awaited: list[bytes]) -> Trace:
         """Runs to its end whatever signal comes, so a round never stops with a key down."""
-        schedule = [(n * interval_ns, self._packet(step)) for n, step in enumerate(steps)]
+        schedule = [
+            (n * interval_ns + self.scatter(), self._packet(step)) for n, step in enumerate(steps)
+        ]
         try:
             # Just below what is measured, which must never wait for the probe's spinning.
             with at_priority(self.priority and max(1, self.priority - 1)):
@@ -48,8 +58,9 @@ class Link:
                     self.input,
                     self.output,
                     schedule,
-                    sequencer=self.sequencer_port is not None,
-                    awaited=len(b"".join(awaited).translate(None, _UNCOUNTED)),
+                    reads_events=self.reads_events,
+                    writes_events=self.sequencer_port is not None,
+                    awaited=counted_bytes(b"".join(awaited)),
                     awaits_clock=CLOCK in awaited,
                     patience_ns=round(self.patience_s * 1e9),
                     lead_ns=min(_LEAD_NS, interval_ns // 2) if self.spins else 0,
@@ -114,7 +125,7 @@ class SequencerEnds:
         os.set_blocking(self.fd, True)
 
     def link(self) -> Link:
-        return Link(self.fd, self.fd, self.out.port_id)
+        return Link(self.fd, self.fd, self.out.port_id, reads_events=True)
 
     def send_to(self, name: str) -> None:
         self._subscribe(name, outward=True)

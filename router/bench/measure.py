@@ -42,8 +42,8 @@ def passes_a_note(subject: Subject) -> bool:
     return not tally.lost and not tally.unexpected
 
 
-def round_count(seconds: float) -> int:
-    return math.ceil(seconds / ROUND_SECONDS)
+def round_count(seconds: float, round_seconds: float = ROUND_SECONDS) -> int:
+    return math.ceil(seconds / round_seconds)
 
 
 def measure(
@@ -51,10 +51,11 @@ def measure(
     workload: Workload,
     seconds: float,
     after_round: Callable[[], None] = lambda: None,
+    round_seconds: float = ROUND_SECONDS,
 ) -> dict[str, list[Tally]]:
     """Each subject's rounds, which together last about `seconds`."""
     rounds: dict[str, list[Tally]] = {subject.name: [] for subject in subjects}
-    count = round_count(seconds)
+    count = round_count(seconds, round_seconds)
     for number, steps in zip(range(count), workload.rounds(seconds / count), strict=False):
         first = number % len(subjects)
         for subject in [*subjects[first:], *subjects[:first]]:

@@ -48,6 +48,18 @@ class Program(NamedTuple):
                 raise UserError(f"{self.name} did not start: {log[-300:] or 'no answer'}")
             time.sleep(0.02)
 
+    def connect(self, connect: Callable[[str], None], port: str) -> None:
+        """Once the program has made that port."""
+
+        def succeeds() -> bool:
+            with contextlib.suppress(UserError):
+                connect(port)
+                return True
+            time.sleep(0.1)
+            return False
+
+        self.wait_for(succeeds)
+
 
 def route(source: str, destination: str, keys: str = "", name: str = "") -> str:
     """Configuration for two ports, given as their keys, and a route between them."""
@@ -98,11 +110,11 @@ class Rig(contextlib.ExitStack):
         self.programs[name] = Program(name, process, stem, self.patience_s)
         return self.programs[name]
 
-    def start_daemon(self, name: str, config: str) -> Program:
+    def start_daemon(self, name: str, config: str, *more_options: str) -> Program:
         """Returns the moment that it is ready."""
         stem = self.folder / self.new_name()
         stem.with_suffix(".toml").write_text(config, encoding="utf-8")
-        options = ["--socket", f"{stem}.sock", "--priority", str(self.priority)]
+        options = ["--socket", f"{stem}.sock", "--priority", str(self.priority), *more_options]
         command = [sys.executable, "-m", "router", "run", f"{stem}.toml", *options]
         with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as notices:
             notices.bind(f"\0{stem.name}")
@@ -110,15 +122,15 @@ class Rig(contextlib.ExitStack):
             daemon.wait_for(lambda: select.select([notices], [], [], 2)[0])
         return daemon
 
-    def router(self, name: str, rule: Rule, more_config: str = "") -> Subject:
+    def router(self, name: str, rule: Rule, more_config: str = "", *options: str) -> Subject:
         if not self.alsa:
             source, sink = self.fifo(), self.fifo()
             config = route(raw("in", source), raw("out", sink), rule.route_keys)
-            daemon = self.start_daemon(name, config + more_config)
+            daemon = self.start_daemon(name, config + more_config, *options)
             return self.subject(daemon, open_streams(self, source, sink), rule)
         ports = self.new_name()
         config = route(f'virtual = "{ports}:in"', f'virtual = "{ports}:out"', rule.route_keys)
-        daemon = self.start_daemon(name, config + more_config)
+        daemon = self.start_daemon(name, config + more_config, *options)
         return self.subject(daemon, self._join(daemon, ports), rule)
 
     def relay(self, name: str, command: Sequence[str], rule: Rule = UNCHANGED) -> Subject:
@@ -146,16 +158,8 @@ class Rig(contextlib.ExitStack):
 
     def _join(self, program: Program, client: str) -> Link:
         ends = SequencerEnds(self)
-
-        def succeeds(connect: Callable[[str], None], port: str) -> bool:
-            with contextlib.suppress(UserError):
-                connect(f"{client}:{port}")
-                return True
-            time.sleep(0.1)
-            return False
-
-        program.wait_for(lambda: succeeds(ends.listen_to, "out"))
-        program.wait_for(lambda: succeeds(ends.send_to, "in"))
+        program.connect(ends.listen_to, f"{client}:out")
+        program.connect(ends.send_to, f"{client}:in")
         return ends.link()
 
 

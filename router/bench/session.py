@@ -9,7 +9,8 @@ from rich.console import Console
 from rich.progress import Progress
 
 from router import __version__
-from router.bench.link import open_ports
+from router.bench.jack_link import open_jack
+from router.bench.link import Link, open_ports
 from router.bench.measure import Subject, combined, measure, round_count, try_notes
 from router.bench.results import FORMAT, Result, Run, Settings, summarise, this_machine
 from router.bench.rig import FLOOR_COMMAND, Rig
@@ -17,7 +18,8 @@ from router.bench.rules import ON_ANY_CHANNEL, SPLIT
 from router.bench.scheduling import allowed_priority, on_one_cpu
 from router.bench.workloads import WORKLOADS
 from router.errors import UserError
-from router.ports.alsa.devices import sequencer_problem
+from router.ports.alsa.devices import is_path, sequencer_problem
+from router.ports.jack.listing import list_ports
 
 FLOOR, ROUTER, PORTS = "floor", "router", "ports"
 
@@ -30,6 +32,7 @@ class Plan(NamedTuple):
     priority: int
     wait: float
     baud: int
+    jack: bool = False
 
 
 def run_bench(plan: Plan) -> Run:
@@ -60,7 +63,7 @@ def _router_and_floor(plan: Plan, priority: int) -> _SetUp:
 def _between_ports(plan: Plan, priority: int) -> _SetUp:
     send, receive = plan.ports
     with contextlib.ExitStack() as stack:
-        link = open_ports(stack, send, receive, plan.baud)
+        link = _open_link(stack, plan)
         link.priority, link.patience_s = priority, plan.wait
         stack.callback(link.silence)
         subject = Subject(PORTS, link, ON_ANY_CHANNEL)
@@ -76,6 +79,22 @@ def _between_ports(plan: Plan, priority: int) -> _SetUp:
                 "check the cable or route, and the order: first where to send, then where to listen"
             )
         yield [subject], f"{send} -> {receive}", None
+
+
+def _open_link(stack: contextlib.ExitStack, plan: Plan) -> Link:
+    """Names are ALSA's, unless only JACK has them."""
+    send, receive = plan.ports
+    if plan.jack:
+        return open_jack(stack, send, receive)
+    try:
+        return open_ports(stack, send, receive, plan.baud)
+    except UserError as on_alsa:
+        if any(is_path(name) or not name.strip() for name in plan.ports) or not list_ports():
+            raise
+        try:
+            return open_jack(stack, send, receive)
+        except UserError as on_jack:
+            raise UserError(f"{on_alsa}; and {on_jack}") from None
 
 
 def _play(plan: Plan, subjects: list[Subject]) -> Iterator[Result]:

@@ -64,6 +64,9 @@ def _finite(_context: click.Context, _option: click.Parameter, value: float | No
     show_default=True,
     help="The speed of serial ports.",
 )
+@click.option(
+    "--jack", is_flag=True, help="SEND and RECEIVE are JACK ports, even if ALSA has them."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the run as one JSON object.")
 @click.option("--save", metavar="FILE", help="Also write that JSON to a file.")
 @click.option("--plot", metavar="FILE.svg", help="Also draw latency by percentile.")
@@ -76,6 +79,7 @@ def command(
     priority: int,
     wait: float,
     baud: int,
+    jack: bool,
     as_json: bool,
     save: str | None,
     plot: str | None,
@@ -85,7 +89,7 @@ def command(
 
     With no ports, it starts this router and measures it beside the floor: a relay that does
     nothing. With two, it plays soft notes into SEND and times their return from RECEIVE, whatever
-    is between. Both are ALSA names, or both are paths of devices or FIFOs.
+    is between. Both are ALSA or JACK names, or both are paths of devices or FIFOs.
 
     \b
       midi-router bench --save today.json --plot today.svg
@@ -101,7 +105,7 @@ def command(
     if compare:
         _compare(*compare, plot)
         return
-    if len(ports) not in (0, 2):
+    if len(ports) not in (0, 2) or (jack and not ports):
         raise UserError("give two ports, where to send and where to listen, or none")
 
     from router.bench.display import machine_line, run_lines, settings_line
@@ -114,7 +118,7 @@ def command(
         signal.signal(number, lambda number, _: sys.exit(128 + number))
     names = list(dict.fromkeys(workloads or WORKLOADS))
     speed = speed or (1.0 if ports else _SOFTWARE_SPEED)
-    run = run_bench(Plan(ports, names, seconds, speed, priority, wait, baud))
+    run = run_bench(Plan(ports, names, seconds, speed, priority, wait, baud, jack))
     if save:
         write_whole(save, to_json(run))
     if plot:

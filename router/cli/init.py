@@ -11,7 +11,12 @@ from router.text import printable
 @click.command("init")
 @click.argument("file", default="midi-router.toml")
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
-def command(file: str, force: bool) -> None:
+@click.option(
+    "--service",
+    is_flag=True,
+    help="For the system service: take the instruments exclusively, unless a sound server runs.",
+)
+def command(file: str, force: bool, service: bool) -> None:
     """Write a first configuration for the instruments that are plugged in.
 
     FILE is midi-router.toml unless given; - is standard output. Each instrument is routed to the
@@ -22,13 +27,15 @@ def command(file: str, force: bool) -> None:
     from router.files.atomic import write_whole
     from router.ports.alsa.devices import scan
     from router.tools.first_config import first_config
+    from router.tools.sound_servers import sound_server
 
     try:
         devices = scan()
     except UserError as error:
         print(f"midi-router: no instrument was listed: {printable(str(error))}", file=sys.stderr)
         devices = []
-    data = first_config(devices).encode()  # TOML is UTF-8 under any locale
+    exclusive = service and not sound_server()
+    data = first_config(devices, exclusive).encode()  # TOML is UTF-8 under any locale
     if file == "-":
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()

@@ -62,7 +62,23 @@ def _plugged_in() -> list[dict[str, object]]:
     for kind, patterns in _PATHS.items():
         for path in sorted(path for pattern in patterns for path in glob.glob(pattern)):
             entries.append({"name": path, "config": {kind: path}})
-    return entries
+    return entries + _on_jack()
+
+
+def _on_jack() -> list[dict[str, object]]:
+    from router.ports.jack.listing import list_ports
+    from router.tools.device_keys import jack_keys
+
+    try:
+        listing = list_ports()
+    except UserError as error:
+        print(f"midi-router: {error}", file=sys.stderr)
+        return []
+    return [
+        {"name": name, "sends": sends, "receives": not sends, "config": jack_keys(name, sends)}
+        for sends, names in zip((True, False), listing or (), strict=False)
+        for name in names
+    ]
 
 
 def _show(entry: dict[str, object]) -> None:

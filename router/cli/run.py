@@ -15,7 +15,17 @@ from router.cli.options import say, socket_option
     show_default=True,
     help="SCHED_FIFO priority of the engine's thread; 0 is normal scheduling.",
 )
-def command(config: str | None, socket_path: str | None, priority: int) -> None:
+@click.option(
+    "--cpu", type=click.IntRange(0, 8191), metavar="N", help="Pin the engine's thread to CPU N."
+)
+@click.option(
+    "--spin",
+    is_flag=True,
+    help="Poll and never sleep, at normal priority. This takes a whole core: the last, or --cpu.",
+)
+def command(
+    config: str | None, socket_path: str | None, priority: int, cpu: int | None, spin: bool
+) -> None:
     """Run the router on the configuration file CONFIG.
 
     Without CONFIG, every connected keyboard goes to the port "To DAW". Devices may be absent:
@@ -33,12 +43,13 @@ def command(config: str | None, socket_path: str | None, priority: int) -> None:
 
     from router.control.address import own_socket
     from router.daemon.logs import set_up_logging
+    from router.daemon.realtime import Scheduling
     from router.daemon.service import Service
     from router.errors import lacks_a_thread
 
     if config is None and _falls_back_to_demo():
         return
-    service = Service(config, socket_path or own_socket(), priority)
+    service = Service(config, socket_path or own_socket(), Scheduling(priority, cpu, spin))
     first_config = service.read_config()
     set_up_logging()
     with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:

@@ -28,7 +28,12 @@ def _summary(status: dict[str, Any]) -> Iterator[str]:
     config = status["config"] or "the built-in default"
     yield f"midi-router {status['version']}, up {status['uptime_s']:.0f} s, on {config}"
     granted = f"granted (SCHED_FIFO {status['priority']})" if status["realtime"] else "not granted"
-    yield f"Realtime priority: {granted}"
+    if status.get("spin"):
+        yield f"The engine spins on CPU {status['cpu']}, at normal priority"
+    else:
+        yield f"Realtime priority: {granted}"
+        if status.get("cpu") is not None:
+            yield f"The engine is pinned to CPU {status['cpu']}"
     if status["scene"]:
         yield f"Scene: {status['scene']} (of {', '.join(status['scenes'])})"
     for link in status["direct"]:

@@ -116,6 +116,8 @@ def _bypassed_by_direct(config: Config, route: Route) -> str | None:
         kind = config.ports[name].kind
         if not isinstance(kind, Alsa) or kind.text == ALL_HARDWARE:
             return f"the kernel can only join `alsa` ports of one device, and {name!r} is not one"
+        if config.ports[name].exclusive:
+            return f"the kernel's link is the sequencer's, which the exclusive port {name!r} leaves"
     for name in route.destinations:
         port = config.ports[name]
         if sum(len(other.sources) for other in config.routes if name in other.destinations) > 1:

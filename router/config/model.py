@@ -80,6 +80,7 @@ class PortConfig(Struct, frozen=True):
     name: str
     kind: Kind  # a reload keeps a port open for as long as this stays the same
     role: Role = "keyboard"
+    exclusive: bool = False  # a change of this opens the port anew, too
     cuts_feedback: bool = True
     send_sensing: bool = False
     sensing_timeout_ms: int = 400

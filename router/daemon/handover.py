@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 
 from msgspec.structs import replace
 
-from router.config.model import Config, PortConfig
+from router.config.model import Config, Kind, PortConfig
 from router.ports.base import Port
 
 
@@ -58,10 +58,14 @@ def ports_to_keep(config: Config, ports: dict[str, Port]) -> dict[str, Port]:
     kept = {
         name: port
         for name, port in ports.items()
-        if name in config.ports and config.ports[name].kind == port.config.kind
+        if name in config.ports and _way_to(config.ports[name]) == _way_to(port.config)
     }
-    renamed = {port.config.kind: port for name, port in ports.items() if name not in kept}
+    renamed = {_way_to(port.config): port for name, port in ports.items() if name not in kept}
     for name, port_config in config.ports.items():
-        if name not in kept and port_config.kind in renamed:
-            kept[name] = renamed.pop(port_config.kind)
+        if name not in kept and _way_to(port_config) in renamed:
+            kept[name] = renamed.pop(_way_to(port_config))
     return kept
+
+
+def _way_to(port: PortConfig) -> tuple[Kind, bool]:
+    return port.kind, port.exclusive

@@ -21,7 +21,7 @@ from router.ports.alsa.seats import MAX_INSTRUMENTS, Seat
 from router.ports.alsa.sequencer import Sequencer
 from router.ports.base import RETRY_SECONDS, Port
 from router.ports.host import Host
-from router.ports.stream.rawmidi import locate
+from router.ports.rawmidi import locate
 
 log = logging.getLogger(__name__)
 

@@ -1,4 +1,4 @@
-"""Turns a `*` port that is a destination into one member port for each instrument.
+"""Turns a `*` port that is a destination, or exclusive, into one member port for each instrument.
 
 The engine then treats each like any port. That a message never returns to its instrument is only
 a matter of which routes there are.
@@ -35,10 +35,14 @@ class Expansion(NamedTuple):
 
 
 def groups_in(config: Config) -> set[str]:
-    """The `*` destinations, and `*` sources that lead to one: their instrument must be known."""
+    """The `*` ports whose instruments must be told apart: destinations, the sources that lead to
+    one, and exclusive sources."""
     stars = {name for name, port in config.ports.items() if port.kind == Alsa(ALL_HARDWARE)}
     routes = [route for route in config.routes if stars.intersection(route.destinations)]
-    return stars & {name for route in routes for name in (*route.sources, *route.destinations)}
+    joined = {name for route in routes for name in (*route.sources, *route.destinations)}
+    return stars & joined | {
+        name for name in stars & config.sources if config.ports[name].exclusive
+    }
 
 
 def expand(config: Config, seats: Sequence["Seat"], origins: Origins) -> Expansion:

@@ -155,6 +155,8 @@ class Router:
         had = {self.ports[name]: data for name, data in voices(before, self.scene).items()}
         self._install(self._compile(after, ports) if aliases.carriers else routing, aliases)
         self.expansion, self.ports = expansion, ports
+        for port in ports.values():
+            port.follow_routes(config)
         for port in retired:  # at once, or it could end a note that its successor has started
             self.engine.release(port.handle)
         for name, messages in voices(after, self.scene).items():

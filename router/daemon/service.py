@@ -13,7 +13,7 @@ from router.config.model import Config
 from router.control.address import claim_socket
 from router.daemon.aside import aside
 from router.daemon.notify import notify, watchdog_seconds
-from router.daemon.realtime import go_realtime
+from router.daemon.realtime import Scheduling, checked, schedule
 from router.daemon.router import Router
 from router.daemon.server import ControlServer
 from router.daemon.status import Vitals
@@ -23,9 +23,9 @@ log = logging.getLogger(__name__)
 
 
 class Service:
-    def __init__(self, config_path: str | None, socket_path: str, priority: int) -> None:
+    def __init__(self, config_path: str | None, socket_path: str, scheduling: Scheduling) -> None:
         self._vitals = Vitals(config_path and os.path.abspath(config_path))
-        self._wanted_priority = priority
+        self._scheduling = checked(scheduling)
         self._socket_path = socket_path
         self._stopping = asyncio.Event()
         self._reload_wanted = asyncio.Event()
@@ -44,7 +44,7 @@ class Service:
             claim = stack.enter_context(claim_socket(self._socket_path))
             self.router = Router(claim.ledger_folder)
             stack.push_async_callback(self.router.close)
-            self._vitals.priority = go_realtime(self.router.engine, self._wanted_priority)
+            self._vitals.scheduling = schedule(self.router.engine, self._scheduling)
             await self.router.apply(config)
             server = ControlServer(self.router, self._vitals, self.reload)
             await stack.enter_async_context(server.serving(claim.listener))

@@ -8,6 +8,7 @@ from router import __version__
 from router._engine import COUNTER_NAMES
 from router.daemon.aliases import transport_of
 from router.daemon.members import NO_INSTRUMENTS, Expansion
+from router.daemon.realtime import Scheduling
 from router.daemon.router import Router
 from router.ports.base import Port
 from router.ports.faults import FAULTS
@@ -25,7 +26,7 @@ class Vitals:
     def __init__(self, config_path: str | None) -> None:
         self.config_path = config_path
         self.started = time.monotonic()
-        self.priority = 0
+        self.scheduling = Scheduling(0)
         self.reloads = self.failed_reloads = 0
 
 
@@ -49,8 +50,10 @@ def status_of(router: Router, vitals: Vitals) -> dict[str, Any]:
         "pid": os.getpid(),
         "config": vitals.config_path,
         "uptime_s": round(time.monotonic() - vitals.started, 1),
-        "realtime": vitals.priority > 0,
-        "priority": vitals.priority,
+        "realtime": vitals.scheduling.priority > 0,
+        "priority": vitals.scheduling.priority,
+        "cpu": vitals.scheduling.cpu,
+        "spin": vitals.scheduling.spins,
         "reloads": vitals.reloads,
         "failed_reloads": vitals.failed_reloads,
         "scene": router.scene,
@@ -71,6 +74,7 @@ def _port_status(port: Port) -> dict[str, Any]:
         "kind": transport_of(port.config),
         "connected": port.connected,
         "detail": port.detail,
+        "exclusive": port.exclusive,
         "receiving": handle.reachable,
         "held_notes": handle.held_notes,
         "tempo_bpm": tempo and round(tempo, 1),
@@ -100,7 +104,7 @@ def _group_status(
     return {
         "kind": "alsa",
         "detail": "; ".join(details) or NO_INSTRUMENTS,
-        **{key: any(each(key)) for key in ("connected", "receiving", "sensing")},
+        **{key: any(each(key)) for key in ("connected", "exclusive", "receiving", "sensing")},
         **{key: sum(each(key)) for key in ("held_notes", "backlog_bytes", "drops")},
         "tempo_bpm": next(filter(None, each("tempo_bpm")), None),
         "counters": {key: sum(of[key] for of in each("counters")) for key in COUNTER_NAMES},

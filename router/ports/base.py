@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple
 
-from router.config.model import PortConfig
+from router.config.model import Config, PortConfig
 from router.ports.faults import FaultLog
 from router.ports.host import Host
 from router.ports.lease import Lease
@@ -98,6 +98,11 @@ class Port(ABC):
         return Identities()
 
     @property
+    def exclusive(self) -> bool:
+        """Whether `exclusive = true` is in force."""
+        return False
+
+    @property
     def needs_output(self) -> bool:
         return self.use.destination or bool(self.config.set_up) or self.config.send_sensing
 
@@ -115,6 +120,9 @@ class Port(ABC):
 
     def network_counters(self) -> dict[str, int] | None:
         return None
+
+    def follow_routes(self, config: Config) -> None:  # noqa: B027
+        """These are now in force."""
 
     def attend(self) -> None:
         """The engine has news of this port."""

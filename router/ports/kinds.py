@@ -24,5 +24,8 @@ def make_port(host: Host, config: PortConfig, use: Use) -> Port:
     module, name = _CLASSES[config.kind_name]
     if config.kind == Alsa(ALL_HARDWARE):
         name = "AllHardwarePort"
+    elif config.exclusive:
+        module = "alsa.exclusive"
+        name = "ExclusivePort" if config.kind_name == "alsa" else "ExclusiveInstrumentPort"
     port: Port = getattr(import_module(f"router.ports.{module}"), name)(host, config, use)
     return port

@@ -80,6 +80,8 @@ def describe_port(port: PortConfig) -> str:
 
 
 def _options(port: PortConfig) -> Iterator[str]:
+    if port.exclusive:
+        yield "exclusive, so other programs reach it only through the router"
     if port.role == "pads":
         yield "pads, whose notes are hits"
     if port.role == "controls":

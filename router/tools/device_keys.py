@@ -1,4 +1,4 @@
-"""The lines of a configuration that pick an ALSA device, for `ports` and `init`."""
+"""The lines of a configuration that pick a device, for `ports` and `init`."""
 
 from collections.abc import Iterator, Sequence
 
@@ -38,3 +38,9 @@ def _picks(kind: Alsa, device: Device, devices: Sequence[Device]) -> bool:
         return read.text != ALL_HARDWARE and find_device(read, devices) == device
     except UserError:
         return False
+
+
+def jack_keys(port: str, sends: bool) -> dict[str, str]:
+    """For a port of the router's that is named after the other's client."""
+    name = port.partition(":")[0].encode()[:63].decode(errors="ignore").strip() or "jack"
+    return {"jack": name, "jack_from" if sends else "jack_to": port}

@@ -21,6 +21,10 @@ _ALL_KEYBOARDS = f"""\
 [ports.keyboards]
 alsa = "{ALL_HARDWARE}"
 """
+_EXCLUSIVE = """\
+# Fastest, but other programs then reach the instrument only through the router.
+exclusive = true
+"""
 _DAW = """\
 # The port that a DAW or a software synth sees.
 [ports.daw]
@@ -48,9 +52,10 @@ _OWN_NAMES = ("daw", "keyboards")
 _LONGEST_NAME = 24
 
 
-def first_config(devices: Sequence[Device]) -> str:
+def first_config(devices: Sequence[Device], exclusive: bool = False) -> str:
     """Routes each hardware instrument to a DAW port, or all future ones if none sends."""
     blocks = [_HEADER]
+    taking = _EXCLUSIVE * exclusive
     ports: dict[str, Device] = {}
     for device in (device for device in devices if device.hardware):
         if len(ports) + len(_OWN_NAMES) >= MAX_PORTS:
@@ -59,12 +64,13 @@ def first_config(devices: Sequence[Device]) -> str:
             name = _port_name(device, {*ports, *_OWN_NAMES})
             ports[name] = device
             lines = "".join(f"{key_line(key, value)}\n" for key, value in keys.items())
+            lines += taking if device.rawmidi else ""
             blocks.append(f"# {device.label}\n[ports.{name}]\n{lines}{_suggested_role(device)}")
         else:
             blocks.append(f"# Left out, as no name picks this port alone: {device.label}\n")
     sources = [name for name, device in ports.items() if device.sends]
     if not sources:
-        blocks.append(_ALL_KEYBOARDS)
+        blocks.append(_ALL_KEYBOARDS + taking)
     blocks += [_DAW, _route(sources or ["keyboards"], "daw") + _ROUTE_OPTIONS]
     blocks += _suggested_routes(sources, [name for name in ports if ports[name].receives])
     return "\n".join(blocks)

@@ -36,7 +36,7 @@ class DaemonPorts:
 def _identify(text: str) -> str | None:
     from router.ports.alsa.devices import is_path, scan
     from router.ports.alsa.matching import find_device
-    from router.ports.stream.rawmidi import identify
+    from router.ports.rawmidi import identify
 
     with contextlib.suppress(UserError):
         if is_path(text):

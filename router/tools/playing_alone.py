@@ -15,7 +15,7 @@ import uvloop
 from router.config.model import PortConfig
 from router.control.requests import Play
 from router.daemon.logs import set_up_logging
-from router.daemon.realtime import go_realtime
+from router.daemon.realtime import Scheduling, schedule
 from router.daemon.songs import Songs
 from router.errors import PLAIN_ERRORS, UserError, reason
 from router.tools.playing import Cue
@@ -67,7 +67,7 @@ def _keep_port(port: PortConfig, near: Connection, far: Connection) -> None:
 async def _serve(port: PortConfig, parent: Connection) -> None:
     asked = asyncio.Event()
     async with opened_alone(port, None, release=True) as router:
-        go_realtime(router.engine, _PRIORITY)
+        schedule(router.engine, Scheduling(_PRIORITY))
         songs = Songs(router)
         loop = asyncio.get_running_loop()
         try:

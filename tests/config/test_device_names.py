@@ -9,7 +9,7 @@ from router.config.model import Alsa, Raw
 from router.errors import UserError
 from router.ports.alsa.devices import Device
 from router.ports.alsa.matching import find_device
-from router.ports.stream.rawmidi import locate
+from router.ports.rawmidi import locate
 from router.routing.explain import explain
 
 DEVICES = [

@@ -174,3 +174,22 @@ def test_the_exit_status(tmp_path):
     usable = os.access("/dev/snd/seq", os.R_OK | os.W_OK)
     assert doctor('ports.a.virtual = "A"').returncode == (0 if usable else 1)
     assert doctor("ports = 1").returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("keys", "server", "words"),
+    [
+        ({}, "sshd", "add `exclusive = true`"),
+        ({}, "pipewire", "pipewire must not use it"),
+        ({"exclusive": True}, "sshd", None),
+    ],
+)
+def test_exclusive_is_suggested_for_an_instrument_that_is_played(host, keys, server, words):
+    ports = {"piano": {"alsa": "*", **keys}, "synth": {"alsa": "Synth"}}
+    config = parse_config({"ports": ports, "routes": [{"from": "piano", "to": "synth"}]})
+    found = examine(host({"proc/1/comm": server}), config, "no-such-socket")
+    about_ports = [finding for finding in found if finding.topic.startswith("port ")]
+    if words:
+        assert_one(about_ports, Level.NOTE, words)
+    else:
+        assert about_ports == []

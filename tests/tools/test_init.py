@@ -10,6 +10,7 @@ from router.ports.alsa.devices import Device
 from router.ports.alsa.matching import find_device
 from router.text import decode_text
 from router.tools.first_config import first_config
+from router.tools.sound_servers import sound_server
 from tests.support.command import midi_router
 
 
@@ -172,3 +173,24 @@ def test_real_twins_with_accents_are_written_under_an_ascii_locale(daemon):
     finally:
         for twin in twins:
             twin.unplug()
+
+
+def test_the_service_takes_cards_exclusively_and_nothing_else():
+    card = Device((20, 0), "Piano", "MIDI 1", card=1, hardware=True, rawmidi="hw:1,0,0")
+    wireless = Device((128, 0), "WIDI", "WIDI port", hardware=True)
+
+    def taken(devices, exclusive):
+        ports = parse_config(tomllib.loads(first_config(devices, exclusive))).ports
+        return [name for name, port in ports.items() if port.exclusive]
+
+    assert taken([card, wireless], True) == ["piano"]
+    assert taken([], True) == ["keyboards"]
+    assert taken([card], False) == taken([], False) == []
+
+
+@pytest.mark.parametrize(("names", "found"), [(["sshd", "pipewire"], "pipewire"), (["sh"], None)])
+def test_a_sound_server_is_known_by_its_process(tmp_path, names, found):
+    for number, name in enumerate(names, 1):
+        (tmp_path / f"proc/{number}").mkdir(parents=True)
+        (tmp_path / f"proc/{number}/comm").write_text(f"{name}\n")
+    assert sound_server(tmp_path) == found

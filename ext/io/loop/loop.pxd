@@ -36,6 +36,7 @@ cdef struct Loop:
     Watch* watches
     Watch* sole  # the only watch, read without epoll
     bint replan
+    int patience_ms  # of epoll: -1 sleeps, and 0 spins
     int epoll
     Flush flush  # one write for several ports, after theirs; NULL unless one is waiting
     void* batch
@@ -64,6 +65,7 @@ cdef void read_clock(Loop* loop) noexcept nogil
 # thread.pyx
 cdef void init_loop(Loop* loop) noexcept nogil
 cdef int start_loop(Loop* loop) noexcept nogil
+cdef void spin_loop(Loop* loop) noexcept nogil
 cdef void command_loop(Loop* loop, Command command) noexcept nogil
 cdef void stop_loop(Loop* loop) noexcept nogil
 cdef void close_loop(Loop* loop) noexcept nogil

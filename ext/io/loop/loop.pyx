@@ -27,7 +27,7 @@ cdef void* _run_loop(void* argument) noexcept nogil:
         elif loop.sole:
             _start_blocking(loop, loop.sole.fd)
         else:
-            _poll_watches(loop, -1)
+            _poll_watches(loop, loop.patience_ms)
     timer_delete(loop.deadline_timer)
     timer_delete(loop.command_timer)
     return NULL

@@ -5,7 +5,7 @@ cdef enum:
 
 
 cdef void init_loop(Loop* loop) noexcept nogil:
-    loop.epoll = loop.news_fd = loop.wake_watch.fd = loop.sleeping_on = -1
+    loop.epoll = loop.news_fd = loop.wake_watch.fd = loop.sleeping_on = loop.patience_ms = -1
     loop.armed = NEVER
     sem_init(&loop.answered, False, 0)
 
@@ -44,6 +44,12 @@ cdef int _open_descriptors(Loop* loop) noexcept nogil:
     loop.wake_watch.ready = _clear_wake_up
     _control_epoll(loop, EPOLL_CTL_ADD, &loop.wake_watch)
     return 0
+
+
+cdef void spin_loop(Loop* loop) noexcept nogil:
+    """As a command. Polling by `read` would fight the writer for the input's lock."""
+    loop.patience_ms = 0
+    _leave_sole_mode(loop)
 
 
 cdef void _await_answer(Loop* loop) noexcept nogil:

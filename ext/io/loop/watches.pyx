@@ -22,7 +22,9 @@ cdef void _leave_sole_mode(Loop* loop) noexcept nogil:
 
 cdef void _plan_waiting(Loop* loop) noexcept nogil:
     loop.replan = False
-    if not loop.sole and loop.watches and not loop.watches.next and loop.watches.may_block:
+    if loop.sole or not loop.patience_ms:
+        return
+    if loop.watches and not loop.watches.next and loop.watches.may_block:
         # Out of the epoll set, so that its writer does not pay for a callback.
         loop.sole = loop.watches
         _control_epoll(loop, EPOLL_CTL_DEL, loop.sole)

@@ -1,10 +1,7 @@
 # How each kind of stream tells of bytes that it has lost.
 
 cdef void parse_marked(Link* link, const uint8_t* data, size_t size) noexcept nogil:
-    """Parse a tty under PARMRK, where FF FF is a real FF and FF 00 x is a framing error.
-
-    The JACK bridge adds FF 01, which no tty gives, for a sender that has left.
-    """
+    """Parse a tty under PARMRK, where FF FF is a real FF and FF 00 x is a framing error."""
     cdef Stream* stream = _stream_of(link)
     cdef Source* source = link.port.sources
     cdef size_t index
@@ -12,9 +9,6 @@ cdef void parse_marked(Link* link, const uint8_t* data, size_t size) noexcept no
         if stream.escape == 2:
             stream.escape = 0
             recover_from_reception_error(source)
-        elif stream.escape and data[index] == 1:
-            stream.escape = 0
-            release_source(source)
         elif data[index] == (0 if stream.escape else 0xFF):
             stream.escape += 1
         else:
@@ -53,12 +47,15 @@ cdef void _check_rawmidi_overrun(Loop* loop, Link* link) noexcept nogil:
     """The driver drops what comes while its page of memory is full, so a full read follows a loss.
 
     The gap lies after the rest of that page, whose notes must be among those that are released.
+    Linux 6.12 counts only a message that fits in part, so a page that was full is a loss too.
     """
     cdef snd_rawmidi_status status
     cdef ssize_t page = getpagesize(), before_gap, size
-    write_listed(loop, True)  # the notes do not wait for the question
-    if link.input.fd < 0 or not _ask_rawmidi(link.input.fd, &status) or not status.xruns:
+    if not _ask_rawmidi(link.input.fd, &status):
         return
+    if not status.xruns and <ssize_t>status.avail + STREAM_READ_SIZE < page:
+        return
+    write_listed(loop, True)
     before_gap = status.avail
     if before_gap < page:  # else it has filled up since the read
         before_gap = min(before_gap, page - STREAM_READ_SIZE)

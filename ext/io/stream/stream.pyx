@@ -1,5 +1,6 @@
 cdef inline Stream* _stream_of(Link* link) noexcept nogil:
-    return <Stream*>link.state
+    """At the far end: an exclusive port keeps its seat on the sequencer at the near one."""
+    return <Stream*>(link.state + LINK_STATE_WORDS) - 1
 
 
 cdef void open_stream_output(Link* link, int fd) noexcept nogil:

@@ -20,7 +20,8 @@ _SYSTEM_CLIENT = 0
 _READABLE, _WRITABLE = 0x21, 0x42  # each with leave to subscribe
 # A MIDI 2.0 device's endpoint repeats the events of its groups' ports.
 _HIDDEN_INACTIVE_OR_ENDPOINT = 0x80 | 0x100 | 0x200
-_HARDWARE = 1 << 16
+_UMP, _HARDWARE, _SOCKET = 1 << 7, 1 << 16, 1 << 19
+_PORTS_A_RAWMIDI_DEVICE = 32
 
 
 class Device(NamedTuple):
@@ -33,6 +34,7 @@ class Device(NamedTuple):
     hardware: bool = False
     usb_serial: str | None = None
     usb_path: str | None = None
+    rawmidi: str | None = None  # the same port without the sequencer, such as hw:1,0,0
 
     @property
     def name(self) -> str:
@@ -126,6 +128,7 @@ def list_devices(client: "SequencerClient") -> Iterator[Device]:
             can = alsa.snd_seq_port_info_get_capability(port)
             sends, receives = can & _READABLE == _READABLE, can & _WRITABLE == _WRITABLE
             if (sends or receives) and not can & _HIDDEN_INACTIVE_OR_ENDPOINT:
+                kind = alsa.snd_seq_port_info_get_type(port)
                 yield Device(
                     (number, alsa.snd_seq_port_info_get_port(port)),
                     text(alsa.snd_seq_client_info_get_name(owner)),
@@ -133,9 +136,17 @@ def list_devices(client: "SequencerClient") -> Iterator[Device]:
                     sends,
                     receives,
                     card if card >= 0 else None,
-                    bool(alsa.snd_seq_port_info_get_type(port) & _HARDWARE),
+                    bool(kind & _HARDWARE),
                     *usb,
+                    _rawmidi_name(card, alsa.snd_seq_port_info_get_port(port), kind),
                 )
+
+
+def _rawmidi_name(card: int, port: int, kind: int) -> str | None:
+    """A card's own synth has none, nor has a MIDI 2.0 group. VirMIDI's is its other end."""
+    if card < 0 or kind & (_UMP | _HARDWARE | _SOCKET) != _HARDWARE | _SOCKET:
+        return None
+    return "hw:{},{},{}".format(card, *divmod(port, _PORTS_A_RAWMIDI_DEVICE))
 
 
 def _usb_identity(card: int) -> tuple[str | None, str | None]:

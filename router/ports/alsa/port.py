@@ -46,10 +46,7 @@ class AlsaPort(SequencerPort):
         if not self.device or self.device.address not in receivers | senders:
             self.device = self._find(own)
         device = self.device
-        if (self.use.source and not device.sends) or (self.use.destination and not device.receives):
-            raise DeviceAbsent(
-                f"{device.label} cannot {'receive' if device.sends else 'send'} MIDI"
-            )
+        self.check_directions(device)
         self.output_problem = ""
         if receivers and not self.wants_output:
             self.unsubscribe(own)
@@ -63,6 +60,12 @@ class AlsaPort(SequencerPort):
         return (
             f"{device.label}; no output: {self.output_problem}" if self.incomplete else device.label
         )
+
+    def check_directions(self, device: Device) -> None:
+        if (self.use.source and not device.sends) or (self.use.destination and not device.receives):
+            raise DeviceAbsent(
+                f"{device.label} cannot {'receive' if device.sends else 'send'} MIDI"
+            )
 
     def choose_device(self) -> Device:
         assert isinstance(self.config.kind, Alsa)

@@ -44,6 +44,8 @@ class Sequencer:
         self._devices: list[Device] | None = None
         self._changes = self._listed_at = 0
         self.is_open = False
+        # For a device and whether it is the output: how to have an exclusive port let go of it.
+        self.claims: dict[tuple[Address, bool], Callable[[], None]] = {}
 
     def start(self) -> None:
         """Open the clients if they are not open. Raises UserError if that is not possible yet."""
@@ -124,6 +126,8 @@ class Sequencer:
         return {(query.addr.client_id, query.addr.port_id) for query in found}
 
     def connect(self, own: Address, device: Device, outward: bool) -> None:
+        if give_way := self.claims.get((device.address, outward)):
+            give_way()
         with _plain_errors(), self._holding_open(device, outward):
             self._router.subscribe_port(*_in_order(own, device.address, outward))
 

@@ -52,7 +52,7 @@ class SequencerPort(Port):
             self.sequencer.start()
             if not self._own:  # not sooner: the engine needs its sequencer for this
                 self._pace_cards(self.config)
-            self.report(True, await self.sequencer.run(self._connect))
+            self.report(True, await self.sequencer.run(self.connect))
             if self.incomplete:
                 self.retry_later()
         except UserError as error:
@@ -60,7 +60,8 @@ class SequencerPort(Port):
             if not isinstance(error, DeviceAbsent) and not sequencer_problem():
                 self.retry_later()
 
-    def _connect(self) -> str:
+    def connect(self) -> str:
+        """Runs in the ALSA thread."""
         if not self._own:
             self._own = self.create_own()
             self.engine.open_sequencer_port(self.handle, self._own.port_id)

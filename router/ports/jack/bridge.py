@@ -1,37 +1,46 @@
 """One port's JACK clients, in a process that the daemon can lose and replace.
 
-python-rtmidi takes the GIL on JACK's process thread and never releases it while it waits for the
-server. Here that holds up no other port, and a busy daemon does not hold up JACK.
+So a server that hangs holds up no other port, and note-offs leave even if the daemon is killed.
+Python only makes the connections here. The messages go by the callbacks in ext/bridge.
 """
 
 import contextlib
+import ctypes
+import mmap
 import os
 import signal
 import sys
-import threading
 import time
-from collections.abc import Iterator
-from typing import NoReturn
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, NoReturn
 
+from router._jack import Inlet, Outlet
 from router.ports.jack import libjack
+from router.ports.jack.client import Client, NameInUse
 from router.ports.jack.daemon import Daemon
 from router.ports.jack.graph import Graph
-from router.ports.jack.inlet import Inlet
-from router.ports.jack.names import client_name, full_name
-from router.ports.jack.outlet import Outlet
+from router.ports.jack.names import full_name
 from router.ports.jack.protocol import Report
-from router.ports.jack.wiring import Side
+from router.ports.jack.receivers import Absentees, endings
+from router.ports.jack.wiring import Side, run_before
 from router.text import toml_string
 
 _RETRY_SECONDS = 1.0
 _LISTING_SECONDS = 1.0  # PipeWire tells other clients of a new port a little later
 _SERVER_PATIENCE_SECONDS = 15
-_GIL_TURN_SECONDS = 0.0002  # the longest that a burst of output keeps JACK's thread waiting
+
+
+class Crossing(NamedTuple):
+    """The descriptors that lead to the engine."""
+
+    memory: int
+    bell: int
+    room: int
 
 
 @contextlib.contextmanager
 def _or_die() -> Iterator[None]:
-    """SIGALRM ends the process even while a call that hangs has the GIL."""
+    """SIGALRM ends the process even while a call of libjack's hangs."""
     signal.alarm(_SERVER_PATIENCE_SECONDS)
     try:
         yield
@@ -40,30 +49,28 @@ def _or_die() -> Iterator[None]:
 
 
 class Bridge:
-    def __init__(self, daemon: Daemon, graph: Graph, to_engine: int, from_engine: int) -> None:
-        import rtmidi  # only now that libjack has been chosen
-
+    def __init__(self, daemon: Daemon, jack: ctypes.CDLL, graph: Graph, way: Crossing) -> None:
         self._daemon, self._graph = daemon, graph
         name = daemon.order.name
         self._input = Side(graph, full_name(name, "in"), True, daemon.order.connect_from)
         self._output = Side(graph, full_name(name, "out"), False, daemon.order.connect_to)
-        self._midi_out = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, client_name(name, "out"))
-        self._midi_out.open_virtual_port(name)
-        self._outlet = Outlet(self._midi_out, graph, from_engine)
-        self._inlet = Inlet(to_engine)
-        # Last: once the callback can run, no call of python-rtmidi's may wait for the server.
-        self._midi_in = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, client_name(name, "in"))
-        self._midi_in.ignore_types(sysex=False, timing=False, active_sense=False)
-        self._midi_in.set_callback(self._inlet.receive)
-        self._midi_in.open_virtual_port(name)
+        memory = mmap.mmap(way.memory, 0, mmap.MAP_SHARED | mmap.MAP_POPULATE)
+        self._sending = sending = Client(jack, name, "out")
+        try:
+            self._taking = taking = Client(jack, name, "in")
+        except NameInUse:
+            sending.close()
+            raise
+        self._outlet = Outlet(jack, sending.handle, sending.port, memory, way.room)
+        self._inlet = Inlet(jack, taking.handle, taking.port, memory, way.bell)
+        self._absentees = Absentees(self._outlet)
+        self._within_period = False
+        sending.activate(self._outlet.callback)
+        taking.activate(self._inlet.callback)
 
     def run(self) -> None:
-        if not self._has_its_names():
-            with _or_die():
-                self._close()
-            self._daemon.give_up(_in_use(self._daemon.order.name))  # the daemon starts another
-        sending = threading.Thread(target=self._outlet.run, daemon=True)
-        sending.start()
+        with _or_die():
+            self._await_listing()
         while self._daemon.wants_us:
             with _or_die():
                 self._review()
@@ -71,43 +78,46 @@ class Bridge:
             self._daemon.wait(self._graph.changed, _RETRY_SECONDS if refused else None)
         with _or_die():
             self._input.disconnect()
-            sending.join()
-            self._outlet.finish(release=self._daemon.died)
+            self._finish_sending()
             self._input.disconnect()  # a patchbay may have restored a connection
             self._graph.wait_periods(2)
-            self._close()
+            for client in (self._graph, self._taking, self._sending):
+                client.close()
 
-    def _has_its_names(self) -> bool:
-        """A client that is leaving keeps its name for a moment after its port has gone."""
-        deadline = time.monotonic() + _LISTING_SECONDS
-        while not {self._input.port, self._output.port}.issubset(self._graph.ports(0)):
-            if time.monotonic() > deadline:
-                return False
+    def _await_listing(self) -> None:
+        own, deadline = {self._input.port, self._output.port}, time.monotonic() + _LISTING_SECONDS
+        while not own.issubset(self._graph.ports(0)) and time.monotonic() < deadline:
             time.sleep(0.01)
-        return True
 
-    def _close(self) -> None:
-        self._graph.close()
-        self._midi_in.delete()
-        self._midi_out.delete()
+    def _wait_while(self, condition: Callable[[], bool]) -> None:
+        while condition():
+            self._graph.wait_periods(1)
+
+    def _finish_sending(self) -> None:
+        self._wait_while(lambda: self._outlet.is_sending)
+        if self._daemon.died:
+            self._wait_while(lambda: self._outlet.is_ending)
+            self._outlet.send_endings(b"".join(endings(self._outlet)), ends_all=True)
+        self._wait_while(lambda: self._outlet.is_ending)
+        self._graph.wait_periods(3)
 
     def _review(self) -> None:
-        graph = self._graph
-        self._outlet.follow_role(self._daemon.order.cleans_up)
-        own = {full_name(n, role) for n in self._daemon.order.own_names for role in ("in", "out")}
+        graph, order = self._graph, self._daemon.order
+        own = {full_name(name, role) for name in order.own_names for role in ("in", "out")}
         broken = {graph.broken.popleft() for _ in range(len(graph.broken))}
         senders, receivers = self._input.review(own, broken), self._output.review(own, broken)
+        self._outlet.clean_up(order.cleans_up)
+        if not order.cleans_up:
+            self._absentees.forget()
         for _ in receivers.left:
-            self._outlet.receiver_left()
+            self._absentees.one_left()
         if receivers.came:
             graph.wait_periods(1)  # some servers list a connection before it carries anything
-        for _ in receivers.came:
-            self._outlet.receiver_came()
+            self._catch_up(b"".join({self._absentees.one_came() for _ in receivers.came}))
         if senders.left:
             graph.wait_periods(2)  # for their last messages
             self._inlet.release()
-            # After an unfinished SysEx, RtMidi keeps all input to itself until it sees an F7.
-            graph.inject(b"\xf7", self._input.port)
+        self._order_clients()
         self._daemon.tell(
             Report(
                 _readable("; ".join(self._input.problems + self._output.problems)),
@@ -116,8 +126,24 @@ class Bridge:
                 bool(receivers.came),
                 tuple(self._input.cycles),
                 graph.xruns,
+                self._within_period,
             )
         )
+
+    def _catch_up(self, owed: bytes) -> None:
+        """Every receiver hears this, so what is still being played waits for its own end."""
+        if owed:
+            self._wait_while(lambda: self._outlet.is_ending)
+            self._outlet.send_endings(owed, ends_all=False)
+
+    def _order_clients(self) -> None:
+        order = self._daemon.order
+        leads = bool(order.feeds and self._input.peers)
+        self._taking.offer_order_port(leads)
+        self._sending.offer_order_port(bool(order.is_fed and self._output.peers))
+        self._within_period = leads and run_before(self._graph, order.name, order.feeds)
+        self._inlet.pass_within_period(self._within_period)
+        self._outlet.follow_graph(order.is_fed)
 
 
 def _readable(name: str) -> str:
@@ -128,8 +154,7 @@ def _in_use(name: str) -> str:
     return f"the JACK name {toml_string(name)} is in use"
 
 
-def _join_server(daemon: Daemon) -> Graph | None:
-    library = libjack.load()
+def _join_server(daemon: Daemon, library: ctypes.CDLL) -> Graph | None:
     while daemon.wants_us:
         try:
             with _or_die():
@@ -149,29 +174,34 @@ def _await_names(daemon: Daemon, graph: Graph) -> None:
         daemon.wait(graph.changed, _RETRY_SECONDS)
 
 
-def main(control: int, to_engine: int, from_engine: int) -> NoReturn:
+def _serve(daemon: Daemon, crossing: Crossing) -> None:
+    library = libjack.load()
+    if not (graph := _join_server(daemon, library)):
+        return None
+    while True:
+        _await_names(daemon, graph)
+        if not daemon.wants_us:
+            with _or_die():
+                return graph.close()
+        try:
+            with _or_die():
+                bridge = Bridge(daemon, library, graph, crossing)
+        except NameInUse:  # a client that is leaving keeps its name a moment longer than its port
+            daemon.tell(Report(_in_use(daemon.order.name)))
+            daemon.wait(seconds=_RETRY_SECONDS)
+        else:
+            return bridge.run()
+
+
+def main(control: int, *crossing: int) -> NoReturn:
     # systemd signals every process of the service, and the daemon's note-offs have yet to pass.
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
-    sys.setswitchinterval(_GIL_TURN_SECONDS)
     daemon = Daemon(control)
-
-    def fail(error: BaseException | None) -> NoReturn:
-        daemon.give_up(f"the JACK bridge failed: {type(error).__name__}: {error}")
-
-    threading.excepthook = lambda failure: fail(failure.exc_value)
     try:
-        if graph := _join_server(daemon):
-            _await_names(daemon, graph)
-            if daemon.wants_us:
-                with _or_die():
-                    bridge = Bridge(daemon, graph, to_engine, from_engine)
-                bridge.run()
-            else:
-                with _or_die():
-                    graph.close()
+        _serve(daemon, Crossing(*crossing))
     except Exception as error:
-        fail(error)
+        daemon.give_up(f"the JACK bridge failed: {type(error).__name__}: {error}")
     os._exit(0)
 
 

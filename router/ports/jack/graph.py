@@ -10,14 +10,15 @@ from typing import Any
 
 from router.ports.jack import libjack
 
-_PREFIX = "midi-router-"
-
 
 class Graph:
     def __init__(self, library: ctypes.CDLL, on_shutdown: Callable[[], None]) -> None:
         """Raises ConnectionError if there is no server."""
         self._jack = library
-        self._client = client = self._open(f"{_PREFIX}watch {os.getpid()}")
+        name = f"midi-router-watch {os.getpid()}".encode()
+        self._client = client = library.jack_client_open(name, libjack.NO_START_SERVER, None)
+        if not client:
+            raise ConnectionError("no JACK server is running")
         self.changed = os.eventfd(1)
         self.xruns = 0
         # A connection can be broken and made again between two looks at the graph.
@@ -32,12 +33,6 @@ class Graph:
         for setter, callback in self._callbacks.items():
             getattr(library, setter)(client, callback, None)
         library.jack_activate(client)
-
-    def _open(self, name: str) -> int:
-        client: int = self._jack.jack_client_open(name.encode(), libjack.NO_START_SERVER, None)
-        if not client:
-            raise ConnectionError("no JACK server is running")
-        return client
 
     def _wake(self, *_: object) -> int:
         os.eventfd_write(self.changed, 1)
@@ -54,10 +49,8 @@ class Graph:
             self.broken.append((first, second))
         self._wake()
 
-    def ports(self, direction: int) -> list[str]:
-        return self._take(
-            self._jack.jack_get_ports(self._client, None, libjack.MIDI_TYPE, direction)
-        )
+    def ports(self, direction: int, kind: bytes = libjack.MIDI_TYPE) -> list[str]:
+        return self._take(self._jack.jack_get_ports(self._client, None, kind, direction))
 
     def peers(self, name: str) -> list[str]:
         port = self._jack.jack_port_by_name(self._client, os.fsencode(name))
@@ -79,16 +72,6 @@ class Graph:
         self._jack.jack_disconnect(self._client, *map(os.fsencode, (source, destination)))
 
     @property
-    def buffer_bytes(self) -> int:
-        """The size of a MIDI port's buffer, which is filled once a period."""
-        return int(self._jack.jack_port_type_get_buffer_size(self._client, libjack.MIDI_TYPE))
-
-    @property
-    def priority(self) -> int:
-        """That of the clients' process threads; not positive unless the server is realtime."""
-        return int(self._jack.jack_client_real_time_priority(self._client))
-
-    @property
     def period(self) -> int:
         """A number that changes when a period begins, and stands still if the server does."""
         return int(self._jack.jack_last_frame_time(self._client))
@@ -100,31 +83,6 @@ class Graph:
             period = self.period
             while self.period == period:
                 time.sleep(pause)
-
-    def is_injector(self, port: str) -> bool:
-        return port.startswith(_PREFIX) and port.endswith(":recovery")
-
-    def inject(self, event: bytes, destination: str) -> None:
-        """Deliver an event to just this port, once or more, from a client made for the purpose."""
-        jack, client = self._jack, self._open(f"{_PREFIX}recovery {os.getpid()}")
-        port = jack.jack_port_register(client, b"recovery", libjack.MIDI_TYPE, libjack.IS_OUTPUT, 0)
-
-        def process(frames: int, _: object) -> int:
-            if buffer := jack.jack_port_get_buffer(port, frames):
-                jack.jack_midi_clear_buffer(buffer)
-                jack.jack_midi_event_write(buffer, 0, event, len(event))
-            return 0
-
-        callback = libjack.OnProcess(process)
-        if port:
-            jack.jack_set_process_callback(client, callback, None)
-            jack.jack_activate(client)
-            source = os.fsdecode(jack.jack_port_name(port))
-            self.connect(source, destination)
-            self.wait_periods(3)
-            self.disconnect(source, destination)
-            self.wait_periods(1)  # so that the notice of that still finds the port's name
-        jack.jack_client_close(client)
 
     def close(self) -> None:
         self._jack.jack_client_close(self._client)

@@ -10,7 +10,7 @@ _LONGEST_LABEL = 44  # bytes; a whole client name may have 63
 
 
 def client_name(name: str, role: str) -> str:
-    """RtMidi makes a client for each port, so each needs a name that no other has."""
+    """Each direction has a client, so that a DAW can both feed the port and hear it."""
     label = _clip(name.replace(":", " ").replace("/", " "), _LONGEST_LABEL)
     if label != name:
         label = f"{_clip(label, _LONGEST_LABEL - 9)} {zlib.crc32(name.encode()):08x}"
@@ -19,6 +19,14 @@ def client_name(name: str, role: str) -> str:
 
 def full_name(name: str, role: str) -> str:
     return f"{client_name(name, role)}:{name}"
+
+
+def order_port(name: str) -> str:
+    return f"{name} (order)"
+
+
+def full_order_port(name: str, role: str) -> str:
+    return f"{client_name(name, role)}:{order_port(name)}"
 
 
 def _clip(text: str, size: int) -> str:

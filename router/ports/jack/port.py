@@ -1,4 +1,4 @@
-"""A JACK input and output, which a bridge process joins to the engine with two pipes."""
+"""A JACK input and output, which a bridge process joins to the engine by shared memory."""
 
 import asyncio
 import contextlib
@@ -6,9 +6,10 @@ import logging
 import signal
 import time
 
-from router.config.model import Jack, PortConfig
+from router.config.model import Config, Jack, PortConfig
 from router.ports.base import RETRY_SECONDS, Port, Use, Wire
 from router.ports.host import Host
+from router.ports.jack.ordering import within_period
 from router.ports.jack.process import BridgeProcess
 from router.ports.jack.protocol import Order, Report
 from router.text import toml_string
@@ -17,7 +18,7 @@ log = logging.getLogger(__name__)
 
 _START_SECONDS = 5  # after this the daemon goes on, and the port attaches when it can
 _XRUN_QUIET_SECONDS = 30
-_IN_FLIGHT_MS = 1000  # a full pipe takes this long to cross at JACK's usual periods
+_IN_FLIGHT_MS = 1000  # a full ring takes this long to cross at JACK's usual periods
 
 
 class JackPorts:
@@ -25,6 +26,13 @@ class JackPorts:
 
     def __init__(self, host: Host) -> None:
         self.members: list[JackPort] = []
+        self.feeds: dict[str, tuple[str, ...]] = {}
+        self._config: Config | None = None
+
+    def follow_routes(self, config: Config) -> None:
+        if config is not self._config:
+            self._config, self.feeds = config, within_period(config)
+            self.announce()
 
     def announce(self) -> None:
         for port in self.members:
@@ -53,18 +61,27 @@ class JackPort(Port):
 
     def instruct(self, stop: bool = False) -> None:
         if self._bridge:
-            kind, names = self.kind, [port.kind.name for port in self._family.members]
-            cleans_up = self.config.role != "controls"
+            kind, feeds = self.kind, self._family.feeds
             self._bridge.tell(
-                Order(kind.name, kind.connect_from, kind.connect_to, names, cleans_up, stop)
+                Order(
+                    *(kind.name, kind.connect_from, kind.connect_to),
+                    own_names=[port.kind.name for port in self._family.members],
+                    cleans_up=self.config.role != "controls",
+                    feeds=feeds.get(kind.name, ()),
+                    is_fed=any(kind.name in names for names in feeds.values()),
+                    stop=stop,
+                )
             )
+
+    def follow_routes(self, config: Config) -> None:
+        self._family.follow_routes(config)
 
     async def update(self, config: PortConfig, use: Use) -> None:
         await super().update(config, use)
         self.instruct()
 
     async def reconcile(self) -> None:
-        if self._following and (self._following.done() or self.handle.hung_up):
+        if self._following and self._following.done():
             self.engine.close(self.handle)
             status = await self._stop_bridge()
             last_words = self._reports[-1].problem if self._reports else self._state.problem
@@ -78,17 +95,16 @@ class JackPort(Port):
         while self._reports:
             self._take(self._reports.pop(0), self._bridge)
         if self.listening and not self._reading:
-            self._bridge.discard_input()
             self._read(self._bridge)
 
     def _read(self, bridge: BridgeProcess) -> None:
         self._reading = True
-        self.engine.open_input(self.handle, bridge.input, False, True)
+        bridge.engine_end.open_input()
 
     async def _start_bridge(self) -> None:
         self._next_start = time.monotonic() + RETRY_SECONDS
         self._reports, self._state = [], Report()
-        bridge = BridgeProcess()
+        bridge = BridgeProcess(self.engine, self.handle)
         await bridge.connect()
         self._bridge = bridge
         self._family.announce()
@@ -123,13 +139,14 @@ class JackPort(Port):
             )
         if state.receivers and not self._writing:
             self._writing = True
-            self.engine.open_output(self.handle, bridge.output)
+            bridge.engine_end.open_output()
         elif state.receiver_came:
             self.engine.send_own(self.handle, self.greeting)
         elif self._writing and not state.receivers:
             self._writing = False
             self.engine.close_output(self.handle)
         links = [f"from {name}" for name in state.senders] + [f"to {n}" for n in state.receivers]
+        links += ["passed on within the period"] * state.within_period
         summary = ", ".join([f"JACK port {toml_string(self.kind.name)}", *links])
         self.report(not state.problem, state.problem or summary)
 

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import fcntl
 import os
 import socket
 import subprocess
@@ -11,26 +10,24 @@ from collections.abc import AsyncIterator
 
 from msgspec import json
 
+from router._engine import CROSSING_BYTES, Engine, EngineJack, EnginePort, open_bell
 from router.ports.jack.protocol import Order, Report
 
-_INPUT_PIPE_BYTES = 1 << 20  # JACK cannot be asked to wait
-_OUTPUT_PIPE_BYTES = 4096  # a backlog belongs in the engine's queue, where clock overtakes it
 _LONGEST_REPORT = 1 << 20
 _STOP_SECONDS = 5
 
 
 class BridgeProcess:
-    """`input` and `output` are for the engine."""
-
-    def __init__(self) -> None:
+    def __init__(self, engine: Engine, port: EnginePort) -> None:
         with contextlib.ExitStack() as theirs, contextlib.ExitStack() as ours:
-            self.input, to_engine = _pipe(_INPUT_PIPE_BYTES, ours, theirs)
-            from_engine, self.output = _pipe(_OUTPUT_PIPE_BYTES, theirs, ours)
+            memory = _closed_by(theirs, os.memfd_create("midi-router jack"))
+            os.posix_fallocate(memory, 0, CROSSING_BYTES)
+            bell = _closed_by(ours, open_bell())
+            room = _closed_by(ours, os.eventfd(0, os.EFD_CLOEXEC | os.EFD_NONBLOCK))
+            self.engine_end = EngineJack(engine, port, memory, bell, room)
             self._control, control = socket.socketpair()
             ours.enter_context(self._control)
-            passed = (theirs.enter_context(control).fileno(), to_engine, from_engine)
-            for fd in (self.input, self.output):
-                os.set_blocking(fd, False)
+            passed = (theirs.enter_context(control).fileno(), memory, bell, room)
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "router.ports.jack.bridge", *map(str, passed)],
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
@@ -40,6 +37,7 @@ class BridgeProcess:
                 stderr=subprocess.DEVNULL,  # libjack writes five lines for each failed attempt
                 start_new_session=True,
             )
+            self._signals = bell, room
             ours.pop_all()
 
     async def connect(self) -> None:
@@ -57,14 +55,10 @@ class BridgeProcess:
             while (line := await self._reader.readline()).endswith(b"\n"):
                 yield json.decode(line, type=Report)
 
-    def discard_input(self) -> None:
-        with contextlib.suppress(BlockingIOError):
-            os.read(self.input, _INPUT_PIPE_BYTES)
-
     async def close(self) -> int:
-        """Wait for the pipe's contents to reach JACK. Returns the exit status."""
-        os.close(self.output)
-        os.close(self.input)
+        """Once the engine has let go. Waits for its last words to reach JACK; the exit status."""
+        for fd in self._signals:
+            os.close(fd)
         try:
             return await asyncio.to_thread(self._process.wait, _STOP_SECONDS)
         except subprocess.TimeoutExpired:
@@ -74,10 +68,6 @@ class BridgeProcess:
             self._writer.close()
 
 
-def _pipe(size: int, reader: contextlib.ExitStack, writer: contextlib.ExitStack) -> tuple[int, int]:
-    reading, writing = os.pipe()
-    reader.callback(os.close, reading)
-    writer.callback(os.close, writing)
-    with contextlib.suppress(PermissionError):  # past the user's quota, the default will do
-        fcntl.fcntl(reading, fcntl.F_SETPIPE_SZ, size)
-    return reading, writing
+def _closed_by(stack: contextlib.ExitStack, fd: int) -> int:
+    stack.callback(os.close, fd)
+    return fd

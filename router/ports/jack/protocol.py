@@ -1,4 +1,4 @@
-"""The lines of JSON between the daemon and a bridge. MIDI goes by a pair of pipes instead."""
+"""The lines of JSON between the daemon and a bridge. MIDI goes by shared memory instead."""
 
 from msgspec import Struct
 
@@ -9,6 +9,8 @@ class Order(Struct, frozen=True):
     connect_to: tuple[str, ...]
     own_names: list[str]  # of all the daemon's JACK ports
     cleans_up: bool
+    feeds: tuple[str, ...]  # the JACK ports that it passes messages to within a period
+    is_fed: bool  # in that way
     stop: bool = False
 
 
@@ -19,3 +21,4 @@ class Report(Struct, frozen=True):
     receiver_came: bool = False
     cut: tuple[str, ...] = ()  # the router's own outputs, found connected to this input
     xruns: int = 0  # since the bridge began
+    within_period: bool = False

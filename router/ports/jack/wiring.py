@@ -6,7 +6,7 @@ from typing import NamedTuple
 from router.errors import UserError
 from router.ports.jack import libjack
 from router.ports.jack.graph import Graph
-from router.ports.jack.names import pick
+from router.ports.jack.names import full_order_port, pick
 from router.text import toml_string
 
 
@@ -31,7 +31,7 @@ class Side:
 
     def review(self, own: set[str], broken: set[tuple[str, str]]) -> Change:
         graph = self._graph
-        found = {peer for peer in graph.peers(self.port) if not graph.is_injector(peer)}
+        found = set(graph.peers(self.port))
         self.cycles = sorted(found & own) if self._is_input else []
         for peer in self.cycles:
             graph.disconnect(*self._link(peer))
@@ -40,13 +40,12 @@ class Side:
         before, self.peers = self.peers, found - own
         # A peer can also come and go unseen, and leave a note behind.
         gone = {link[not self._is_input] for link in broken if link[self._is_input] == self.port}
-        left = before - stayed | {peer for peer in gone if not graph.is_injector(peer)}
-        return Change(self.peers - stayed, left | set(self.cycles))
+        return Change(self.peers - stayed, before - stayed | gone | set(self.cycles))
 
     def _connect(self, connected: set[str], own: set[str]) -> None:
         self.problems, self.refused = [], False
         direction = libjack.IS_OUTPUT if self._is_input else libjack.IS_INPUT
-        ports = [port for port in self._graph.ports(direction) if not self._graph.is_injector(port)]
+        ports = self._graph.ports(direction)
         key = "jack_from" if self._is_input else "jack_to"
         wanted = set()
         for text in self._texts:
@@ -62,3 +61,17 @@ class Side:
     def disconnect(self) -> None:
         for peer in self._graph.peers(self.port):
             self._graph.disconnect(*self._link(peer))
+
+
+def run_before(graph: Graph, name: str, followers: Sequence[str]) -> bool:
+    """Have the server run this input's client before those outputs'. Whether it now does.
+
+    An output with no receiver offers no order port, and needs none.
+    """
+    own, offered = full_order_port(name, "in"), graph.ports(libjack.IS_INPUT, libjack.AUDIO_TYPE)
+    wanted = {full_order_port(follower, "out") for follower in followers}.intersection(offered)
+    connected = set(graph.peers(own))
+    for port in connected - wanted:
+        graph.disconnect(own, port)
+    refused = [port for port in sorted(wanted - connected) if not graph.connect(own, port)]
+    return bool(wanted) and not refused

@@ -13,7 +13,7 @@ from router.errors import UserError, reason
 from router.ports.base import Identities, Port, Use
 from router.ports.host import Host
 from router.ports.paths import PathWatcher
-from router.ports.stream.rawmidi import identify, locate
+from router.ports.rawmidi import identify, locate
 
 OPEN_FLAGS = os.O_NONBLOCK | os.O_NOCTTY
 

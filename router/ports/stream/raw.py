@@ -10,8 +10,8 @@ from router.config.model import PortConfig, Raw
 from router.errors import UserError, reason
 from router.ports.base import Use, Wire
 from router.ports.host import Host
+from router.ports.rawmidi import is_rawmidi, locate, open_device
 from router.ports.stream.port import OPEN_FLAGS, Ends, StreamPort, close_all
-from router.ports.stream.rawmidi import is_rawmidi, locate, open_device
 from router.ports.stream.tty import make_raw
 
 

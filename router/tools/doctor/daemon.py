@@ -9,7 +9,9 @@ from router.tools.doctor.system import RAISE_LIMITS
 
 def check_daemon(status: dict[str, Any]) -> Iterator[Finding]:
     yield Finding(Level.OK, "daemon", f"version {status['version']} runs as pid {status['pid']}")
-    if status["realtime"]:
+    if status.get("spin"):
+        yield Finding(Level.OK, "daemon", f"its engine spins on CPU {status['cpu']}")
+    elif status["realtime"]:
         yield Finding(Level.OK, "daemon", f"its engine has realtime priority {status['priority']}")
     else:
         yield Finding(

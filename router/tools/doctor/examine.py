@@ -8,6 +8,7 @@ from router.control.address import check_length
 from router.control.client import NoDaemon, ask
 from router.errors import UserError
 from router.tools.doctor.daemon import check_daemon
+from router.tools.doctor.exclusive import check_exclusive
 from router.tools.doctor.finding import Finding, Level
 from router.tools.doctor.host import Host
 from router.tools.doctor.system import (
@@ -38,13 +39,14 @@ def examine(host: Host, config: Config | None, socket_path: str | None) -> list[
     return [
         *check_sequencer(host, uses_alsa or uses_bluetooth),
         *check_groups(host),
-        *check_limits(host, status.get("realtime", False)),
+        *check_limits(host, bool(status.get("realtime") or status.get("spin"))),
         *check_governor(host, model is not None),
         *(check_pi_uart(host, model, serial_ports, uses_bluetooth) if model else ()),
         *(_check_bluetooth(host) if uses_bluetooth else ()),
         # A daemon may be another user, and reports on its own ports.
         *(() if status else check_serial_ports(host, serial_ports)),
         *about_daemon,
+        *(check_exclusive(host, config, status) if config else ()),
     ]
 
 

@@ -35,7 +35,7 @@ class Server:
     def start(self):
         # It waits ten times -t, for a killed client too.
         # By default it has room for 2048 ports: 100 MB, which every client maps and locks.
-        options = f"-r -S -t 300 --port-max 32 -n {self.name} -d dummy -r {RATE} -p {self.frames}"
+        options = f"-r -S -t 300 --port-max 48 -n {self.name} -d dummy -r {RATE} -p {self.frames}"
         self.process = subprocess.Popen(
             ["jackd", *options.split()],
             env=os.environ | self.env,
@@ -137,6 +137,20 @@ context.objects = [
 ]
 """,
 }
+
+
+def by_frames(server, job, when_connected=lambda: None):
+    """Runs frames.py. The frame at which each event was sent, and [frame, hex] of all that came."""
+    command = [sys.executable, "-P", Path(__file__).with_name("frames.py"), json.dumps(job)]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, env=os.environ | server.env, **pipes) as process:
+        try:
+            assert process.stdout.readline() == "ready\n"
+            when_connected()
+            result = json.loads(process.communicate("\n", timeout=120)[0])
+        finally:
+            process.kill()
+    return result["sent"], result["came"]
 
 
 def _take_turn():

@@ -126,7 +126,7 @@ def test_a_burst_arrives_whole_and_in_order(rig):
 
 
 def test_sysex_of_any_size_arrives(rig):
-    messages = [DUMP[: size - 1] + b"\xf7" for size in (4084, 4085, 16379, 16380, len(DUMP))]
+    messages = [DUMP[: size - 1] + b"\xf7" for size in (4084, 4101, 32_000, 32_001, len(DUMP))]
     rig.play.write(b"".join(messages) + b"\x90\x3c\x40")
     rig.synth.expect(*messages, "90 3c 40")
     rig.keys.send(DUMP[:16000], *(DUMP[at : at + 3] for at in range(16000, len(DUMP), 3)))
@@ -158,11 +158,11 @@ def test_a_sender_that_leaves_lifts_a_pedal_that_a_rule_made_of_another_controll
     idle.hear.expect("b0 40 00")
 
 
-def test_a_sender_that_leaves_within_a_sysex_does_not_deafen_the_port(rig):
+def test_half_a_sysex_from_a_sender_that_leaves_is_counted_and_deafens_nothing(rig):
     rig.keys.send(MARK, "f0 43 10")
     rig.hear.expect(MARK)
     rig.keys.close()
-    rig.hear.expect("f0 43 10 f7")
+    rig.daemon.await_port("daw", malformed_bytes=3)
     keys = rig.server.client("keys", "send")
     rig.await_both()
     keys.send("90 3c 40")
@@ -228,7 +228,7 @@ def test_a_server_that_starts_late_dies_and_returns(absent_server, daemon):
     rig.await_both()
     assert rig.sent_to(rig.synth) == RELEASES
     assert len(rig.bridges()) == 1
-    wait_until(lambda: daemon.descriptors() <= descriptors, "the old bridge's pipes to close")
+    wait_until(lambda: daemon.descriptors() <= descriptors, "the old bridge's files to close")
     assert "the JACK server has gone" in daemon.log
     assert "Cannot connect to server" not in daemon.log
 

@@ -82,6 +82,11 @@ def open_device(place: Location, flags: int) -> int:
     return fd
 
 
+def is_plugged_in(fd: int) -> bool:
+    """An open file stays dead once its card has gone, even if the card is back."""
+    return any(_subdevice_of(fd, stream) is not None for stream in (_INPUT, _OUTPUT))
+
+
 @contextlib.contextmanager
 def _preferring(place: Location) -> Iterator[None]:
     """The wish holds for this thread, while the card's control device is open."""
