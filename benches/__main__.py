@@ -13,7 +13,20 @@ import msgspec
 
 from benches import report
 from benches.findings import CannotRun, Finding, Options, WrongOutput
-from benches.rows import alsa, clock, fifo, files, jack, mapping, memory, network, process, web
+from benches.rows import (
+    alsa,
+    clock,
+    cores,
+    fifo,
+    files,
+    jack,
+    mapping,
+    memory,
+    network,
+    process,
+    usb,
+    web,
+)
 from benches.tools import OUTPUT
 from router import __version__
 from router.bench.display import machine_line
@@ -21,10 +34,16 @@ from router.bench.results import this_machine, to_json
 from router.errors import UserError
 
 ROWS = {
+    "usb": usb.emulated,
+    "rhythm": jack.rhythm,
+    "jack-live": jack.live,
+    "jack": jack.through,
     "alsa": alsa.emulated,
     "alsa-native": alsa.native,
     "mapping": mapping.emulated,
     "fifo": fifo.quiet,
+    "four-ports": fifo.four_ports,
+    "cores": cores.across,
     "load": fifo.loaded,
     "jitter": fifo.jitter,
     "codec": memory.codec,
@@ -38,7 +57,6 @@ ROWS = {
     "clock-jitter": clock.jitter,
     "rtp": network.rtp,
     "web": web.page,
-    "jack": jack.added_latency,
 }
 _QUICK = Options(effort=0.06)
 
@@ -46,12 +64,12 @@ _QUICK = Options(effort=0.06)
 def _findings(name: str, options: Options) -> Iterator[Finding]:
     try:
         yield from ROWS[name](options)
-    except (CannotRun, WrongOutput, UserError) as problem:
+    except (CannotRun, WrongOutput, UserError, AssertionError) as problem:
         yield Finding(
             measure=(ROWS[name].__doc__ or name).removesuffix("."),
             figures=str(problem),
             failed=not isinstance(problem, CannotRun),
-            emulated=name in ("alsa", "mapping"),
+            emulated=name in ("usb", "alsa", "mapping"),
         )
 
 
@@ -83,6 +101,7 @@ def main(names: tuple[str, ...], quick: bool, output: Path) -> None:
     files = {
         "json": to_json(header | {"rows": judged}),
         "md": "\n".join([*report.markdown(findings, captions), ""]).encode(),
+        "short.md": "\n".join([*report.short_table(findings), ""]).encode(),
         "svg": report.plot(findings, captions),
     }
     verdicts = Counter(finding.verdict for finding in findings if finding.verdict)

@@ -1,7 +1,9 @@
 """What a row reports."""
 
+import random
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -12,6 +14,11 @@ from router.bench.scheduling import allowed_priority
 
 REALTIME = 70
 MICROSECONDS, INSTRUCTIONS = "\u00b5s", "k instructions"
+
+FEWEST_ROUNDS = 5  # with fewer, a run cannot tell how far its figure would repeat
+
+_MOST_BLOCKS = 24
+_RESAMPLES = 200
 
 Rounds = Sequence[Sequence[int]]  # the nanoseconds measured in each round
 
@@ -36,6 +43,9 @@ class Finding(Struct, kw_only=True, omit_defaults=True):
     target: float | None = None  # the most that the value may be
     strictly_below: bool = False
     quartiles: tuple[float, float] | None = None  # of the same ratio, round by round
+    interval: tuple[float, float] | None = None  # of 95% confidence
+    sampled: bool = False  # so it takes an interval to judge it
+    headline: str = ""  # its title in the short table, for a musician
     emulated: bool = False
     failed: bool = False
     bars: dict[str, float] = {}
@@ -47,8 +57,11 @@ class Finding(Struct, kw_only=True, omit_defaults=True):
             return "FAILED" if self.failed else "not run"
         if self.target is None:
             return ""
-        met = self.value < self.target if self.strictly_below else self.value <= self.target
-        return "met" if met else "missed"
+        if self.sampled and not self.interval:
+            return "inconclusive"
+        ends = [self.value, *(self.interval or ())]
+        met = [end < self.target if self.strictly_below else end <= self.target for end in ends]
+        return "met" if all(met) else "inconclusive" if any(met) else "missed"
 
 
 def priorities() -> list[int]:
@@ -62,7 +75,7 @@ def without_realtime(measure: str) -> Iterator[Finding]:
 
 
 def pooled(rounds: Rounds) -> list[int]:
-    return sorted(value for samples in rounds for value in samples)
+    return sorted(chain.from_iterable(rounds))
 
 
 def ratio(
@@ -86,8 +99,38 @@ def ratio(
         value=own / max(1, other),
         target=target,
         quartiles=_quartiles(by_round),
+        interval=confidence(lambda a, b: a / max(1, b), thousandths, rounds, base_rounds),
+        sampled=True,
         emulated=unit == INSTRUCTIONS,
     )
+
+
+def confidence(
+    figure: Callable[..., float], thousandths: int, *contenders: Rounds
+) -> tuple[float, float] | None:
+    """Of a figure made from each contender's percentile, by a paired bootstrap.
+
+    Neighbouring rounds share the machine's mood, so runs of them are drawn together.
+    """
+    count = len(contenders[0])
+    if count < FEWEST_ROUNDS:
+        return None
+    size = -(-count // _MOST_BLOCKS)
+    blocks = [
+        [pooled(rounds[start : start + size]) for rounds in contenders]
+        for start in range(0, count, size)
+    ]
+    chance, figures = random.Random(1), []
+    for _ in range(_RESAMPLES):
+        drawn = zip(*chance.choices(blocks, k=len(blocks)), strict=True)
+        figures.append(figure(*(percentile(pooled(each), thousandths) for each in drawn)))
+    figures.sort()
+    return figures[_RESAMPLES // 40], figures[-1 - _RESAMPLES // 40]
+
+
+def headed(title: str, finding: Finding) -> Finding:
+    finding.headline = title
+    return finding
 
 
 def _quartiles(values: list[float]) -> tuple[float, float] | None:

@@ -1,4 +1,4 @@
-"""Other routers, run by their own environment's Python: peer.py PROGRAM RULE CLIENT."""
+"""Other routers, run by their own environment's Python: peer.py PROGRAM RULE CLIENT [BACKEND]."""
 
 import signal
 import sys
@@ -7,16 +7,17 @@ SPLIT_POINT = 54
 REVERB_RETURNS = [bytes([0xF0, 0x43, 0x10, 0x4C, 2, 1, 0x0C, value, 0xF7]) for value in range(128)]
 
 
-def run_mididings(rule, client):
+def run_mididings(rule, client, backend="alsa"):
     import mididings as m
     from mididings.extra import CtrlToSysEx
 
-    m.config(backend="alsa", client_name=client, in_ports=["in"], out_ports=["out"], silent=True)
+    m.config(backend=backend, client_name=client, in_ports=["in"], out_ports=["out"], silent=True)
 
     def sysex_by_value():
         return m.CtrlValueSplit(dict(enumerate(map(m.SysEx, REVERB_RETURNS))))
 
     patches = {
+        "pass": m.Pass,
         "split": lambda: m.KeySplit(SPLIT_POINT + 1, m.Channel(2), m.Channel(1)),
         "dual": lambda: [m.Channel(1), m.Channel(2)],
         "pedal": lambda: m.CtrlRange(64, 127, 0),
@@ -24,6 +25,7 @@ def run_mididings(rule, client):
         "sysex": lambda: CtrlToSysEx(74, REVERB_RETURNS[0], 7),
         "sysex-units": lambda: m.CtrlFilter(74) % sysex_by_value(),
     }
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it leaves JACK in order
     m.run(patches[rule]())
 
 

@@ -49,6 +49,10 @@ def c_relay() -> str:
     return _compiled("relay.c", "relay", [], "a C compiler")
 
 
+def jack_relay() -> str:
+    return _compiled("jack_relay.c", "jack_relay", ["-ljack"], "libjack-jackd2-dev")
+
+
 def alsa_codec() -> str:
     flags = ["-shared", "-fPIC", "-lasound"]
     return _compiled("codec.c", "codec.so", flags, "a C compiler and libasound2-dev")

@@ -14,6 +14,7 @@ from benches.findings import (
     CannotRun,
     Finding,
     Options,
+    headed,
     pooled,
     priorities,
     ratio,
@@ -87,6 +88,9 @@ class _Contest:
         yield self._beside_mididings("one note, Dual", "notes", dual)
         yield self._beside_mididings("a ten-note chord, Dual", "chords", dual)
 
+    def _title(self, title: str) -> str:
+        return title if self.rig.priority and self.unit == INSTRUCTIONS else ""
+
     def _race(self, subjects: list[Subject], workload: str) -> Race:
         for subject in subjects:
             # Instructions are counted from the write, and emulated spinning is slow.
@@ -105,9 +109,10 @@ class _Contest:
         headline.bars = {
             s.name: percentile(pooled(race.of(s.name)[1]), 500) / 1000 for s in subjects
         }
-        yield headline
+        yield headed(self._title("One ALSA program to another, against a C relay"), headline)
         if _DINGS in self.peers:
-            yield msgspec.structs.replace(over(ROUTER, _DINGS, 1), strictly_below=True)
+            finding = msgspec.structs.replace(over(ROUTER, _DINGS, 1), strictly_below=True)
+            yield headed(self._title("The same, against mididings"), finding)
         yield from (over(name, RELAY) for name in [*self.peers, _DIRECT])
         measure = f"Ten times the ports and routes, end to end on ALSA, {self.priority}"
         yield ratio(measure, race.of(_MANY), ("2 ports", race.of(ROUTER)[1]), 1.1, unit=self.unit)

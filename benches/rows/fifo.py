@@ -8,17 +8,28 @@ from benches.findings import (
     Finding,
     Options,
     WrongOutput,
+    headed,
     priorities,
     ratio,
     with_curves,
     without_realtime,
 )
-from benches.race import RELAY, ROUTER, Race, idle_routes, start_relay
+from benches.race import (
+    EPOLL_RELAY,
+    RELAY,
+    ROUTER,
+    Race,
+    idle_routes,
+    start_epoll_relay,
+    start_relay,
+)
 from router.bench.display import priority_name
 from router.bench.rig import Rig, raw, route
 from router.bench.rules import SPLIT
 from router.bench.scheduling import on_one_cpu
 from router.control.client import ask
+
+_TAIL = ("transit", 990)
 
 
 @contextlib.contextmanager
@@ -31,12 +42,29 @@ def quiet(options: Options) -> Iterator[Finding]:
     """One note through a split over FIFOs, beside the C relay."""
     for priority in priorities():
         with pinned_rig(priority) as rig:
-            race = Race([start_relay(rig), rig.router(ROUTER, SPLIT)], "notes", 8 * options.effort)
+            subjects = [start_relay(rig), rig.router(ROUTER, SPLIT)]
+            race = Race(subjects, "notes", 6 * options.effort, _TAIL)
         name, pair = f"FIFOs, split, {priority_name(priority)}", (race.of(ROUTER), race.of(RELAY))
-        yield with_curves(ratio(f"{name}, p50", *pair, 1.2), *reversed(pair))
+        median = with_curves(ratio(f"{name}, p50", *pair, 1.2), *reversed(pair))
+        yield headed("One program to another, against a C relay" * bool(priority), median)
         yield ratio(f"{name}, p99", *pair, 1.5, 990)
         yield _from_intended(name, race)
     yield from without_realtime("FIFOs, split")
+
+
+def four_ports(options: Options) -> Iterator[Finding]:
+    """The same with four FIFO ports open, beside a blocking C relay and one behind epoll."""
+    name = "Four FIFO ports open, split"
+    for priority in priorities():
+        with pinned_rig(priority) as rig:
+            router = rig.router(ROUTER, SPLIT, idle_routes(rig, 1))
+            subjects = [start_relay(rig), router, start_epoll_relay(rig, 2)]
+            race = Race(subjects, "notes", 4 * options.effort)
+        measure, own = f"{name}, {priority_name(priority)}, p50: router over", race.of(ROUTER)
+        title = "The same with four ports open, against a C relay with two" * bool(priority)
+        yield headed(title, ratio(f"{measure} {RELAY}", own, race.of(RELAY), 1.2))
+        yield ratio(f"{measure} {EPOLL_RELAY}", own, race.of(EPOLL_RELAY), None)
+    yield from without_realtime(name)
 
 
 def _from_intended(name: str, race: Race) -> Finding:
@@ -52,6 +80,7 @@ def loaded(options: Options) -> Iterator[Finding]:
             dump_in, dump_out = rig.fifo(), rig.fifo()
             dump_route = route(raw("in", dump_in), raw("out", dump_out), name="-dump")
             subjects = [start_relay(rig), rig.router(ROUTER, SPLIT, dump_route)]
+            subjects.append(start_epoll_relay(rig, 2))
             daemon = rig.programs[ROUTER]
             # All of it shares the one CPU, and goes on during the relay's turns too.
             load = [sys.executable, "-m", "benches.load"]
@@ -63,7 +92,7 @@ def loaded(options: Options) -> Iterator[Finding]:
             ]
             daemon.wait_for(lambda socket=daemon.socket: min(_load_so_far(socket)) >= 5)
             before = _load_so_far(daemon.socket)
-            race = Race(subjects, "notes", 8 * options.effort)
+            race = Race(subjects, "notes", 4 * options.effort, _TAIL)
             after = _load_so_far(daemon.socket)
             if ended := [each.name for each in loads if each.process.poll() is not None]:
                 raise WrongOutput(f"part of the load ended early: {', '.join(ended)}")
@@ -72,6 +101,9 @@ def loaded(options: Options) -> Iterator[Finding]:
         finding = with_curves(ratio(f"{name}, p99", *pair, 2, 990), *reversed(pair))
         finding.figures += f"; {after[0] - before[0]} reloads, {after[1] - before[1]} KiB of SysEx"
         yield finding
+        yield ratio(
+            f"{name}, p99, over the {EPOLL_RELAY}", pair[0], race.of(EPOLL_RELAY), None, 990
+        )
         yield _from_intended(name, race)
     yield from without_realtime("FIFOs under load")
 
@@ -85,7 +117,8 @@ def jitter(options: Options) -> Iterator[Finding]:
     """The jitter of forwarded clock, beside the C relay's."""
     for priority in priorities():
         with pinned_rig(priority) as rig:
-            race = Race([start_relay(rig), rig.router(ROUTER, SPLIT)], "clock", 8 * options.effort)
+            subjects = [start_relay(rig), rig.router(ROUTER, SPLIT)]
+            race = Race(subjects, "clock", 6 * options.effort, ("jitter", 990))
         pair = race.of(ROUTER, "jitter"), race.of(RELAY, "jitter")
         yield ratio(f"Forwarded clock jitter, {priority_name(priority)}, p99", *pair, 1.2, 990)
     yield from without_realtime("Forwarded clock jitter")
@@ -100,7 +133,9 @@ def scale(options: Options) -> Iterator[Finding]:
                 rig.router("20 ports", SPLIT, idle_routes(rig)),
                 rig.router("2 ports", SPLIT),
             )
-            race = Race([many, few], "notes", 4 * options.effort)
+            race = Race([many, few, start_epoll_relay(rig, 10)], "notes", 4 * options.effort)
         pair = race.of(many.name), race.of(few.name)
         yield ratio(f"{name}, {priority_name(priority)}, p50", *pair, 1.1)
+        measure = f"20 FIFO ports, {priority_name(priority)}, p50, over the {EPOLL_RELAY}"
+        yield ratio(measure, pair[0], race.of(EPOLL_RELAY), None)
     yield from without_realtime(name)

@@ -9,14 +9,13 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-from benches.findings import CannotRun, Finding, Options, WrongOutput, ratio
+from benches.findings import FEWEST_ROUNDS, CannotRun, Finding, Options, WrongOutput, ratio
 from benches.tools import HERE
 from router.files.smf_events import event_bytes, header_bytes, track_header
 from router.files.track import END_OF_TRACK
 
 _TRACKS = 16
 _EVENTS = 500_000
-_ROUNDS = 3
 _ROUTE = '[ports.a]\nraw = "a"\n[ports.b]\nraw = "b"\n[[routes]]\nfrom = "a"\nto = "b"\n'
 _MIDO = "import mido, sys; mido.MidiFile(sys.argv[1]).save(sys.argv[2])"
 
@@ -66,7 +65,7 @@ def songs(options: Options) -> Iterator[Finding]:
             "decode --json": ["-m", "router", "decode", "--json", str(given)],
         }
         rounds: dict[str, list[list[int]]] = {name: [] for name in commands}
-        for _ in range(max(1, round(_ROUNDS * options.effort))):
+        for _ in range(max(1, round(FEWEST_ROUNDS * options.effort))):
             for name, arguments in commands.items():
                 saved.unlink(missing_ok=True)
                 rounds[name].append([_cpu_microseconds(arguments, printed)])
