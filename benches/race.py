@@ -90,7 +90,7 @@ def held_back(rig: Rig, *programs: Program) -> Callable[[], AbstractContextManag
     def running() -> Iterator[None]:
         tell(signal.SIGCONT)
         try:
-            time.sleep(0.005)
+            time.sleep(0.02)
             yield
         finally:
             tell(signal.SIGSTOP)

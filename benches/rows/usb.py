@@ -25,7 +25,7 @@ from benches.findings import (
 from benches.race import RELAY, Race, during, held_back
 from benches.tools import c_relay, install_peers, peer_command
 from router.bench.link import SequencerEnds
-from router.bench.measure import Subject
+from router.bench.measure import Subject, try_notes
 from router.bench.results import percentile
 from router.bench.rig import Program, Rig, route
 from router.bench.rules import SPLIT, UNCHANGED, Rule
@@ -126,6 +126,9 @@ class _Stage:
         """The first subject's busy and idle turns are those that must be known closely."""
         programs = [self.rig.start("busy", [c_relay(), "busy"]) for _ in range(_BUSY_PROGRAMS)]
         busy = held_back(self.rig, *programs)
+        with busy():  # as they start, they hold up the emulated keyboard too
+            for subject in subjects:
+                try_notes(subject)
         both = [s for idle in subjects for s in (during(idle, f"{idle.name}, busy", busy), idle)]
         return Race(both, _NOTES, seconds, ("transit", 990))
 
