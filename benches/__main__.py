@@ -56,6 +56,7 @@ ROWS = {
     "clock-drift": clock.drift,
     "clock-jitter": clock.jitter,
     "rtp": network.rtp,
+    "rtp-jitter": network.rtp_jitter,
     "web": web.page,
 }
 _QUICK = Options(effort=0.06)

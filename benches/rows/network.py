@@ -128,9 +128,9 @@ def _tick_errors(buffer_ms: int, priority: int, ticks: int) -> list[int]:
 
 def rtp_jitter(options: Options) -> Iterator[Finding]:
     """Clock through 0 to 15 ms of random network delay, with a buffer of 20 ms and without."""
-    priority, ticks = max(priorities()), max(50, round(500 * options.effort))
+    priority, ticks = max(priorities()), max(50, round(300 * options.effort))
     rounds: dict[int, list[list[int]]] = {_BUFFER_MS: [], 0: []}
-    for _ in range(max(1, round(3 * options.effort))):
+    for _ in range(max(1, round(8 * options.effort))):
         for buffer_ms, errors in rounds.items():
             errors.append(_tick_errors(buffer_ms, priority, ticks))
     measure = f"Clock jitter behind 0 to 15 ms of network delay, {priority_name(priority)}, p99"

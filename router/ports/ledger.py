@@ -9,7 +9,7 @@ import zlib
 from pathlib import Path
 
 from router._engine import LEDGER_BYTES
-from router.config.model import Alsa, Kind
+from router.config.model import Kind
 
 
 class Ledgers:
@@ -52,6 +52,7 @@ class Ledgers:
 def _file_name(kind: Kind) -> str:
     """The same in every release, so that an upgrade after a crash still finds the file."""
     text = ascii(kind)
-    if isinstance(kind, Alsa) and kind.port is None:
-        text = text.removesuffix(", port=None)") + ")"
+    for later_defaults in (", port=None)", ", buffer_ms=0.0, journal=None)"):
+        if text.endswith(later_defaults):
+            text = text.removesuffix(later_defaults) + ")"
     return f"{zlib.crc32(text.encode()):08x}"
