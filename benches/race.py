@@ -21,7 +21,7 @@ SPEED = 4
 _TURN_SECONDS = 0.1
 _TURNS_A_BATCH = 6  # at least
 _MOST_BATCHES = 4
-_NARROW = {500: 1.02, 990: 1.2}  # an interval's upper end over its lower, by percentile
+_NARROW = {10: 1.02, 500: 1.02, 990: 1.2}  # an interval's upper end over its lower, by percentile
 
 
 class Race:

@@ -3,14 +3,17 @@
 Each contender has one port of the same emulated instrument, on the real USB audio driver.
 """
 
+import contextlib
 import glob
 import math
 import os
 import random
+import re
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from benches import guest
 from benches.findings import (
@@ -25,10 +28,11 @@ from benches.findings import (
 from benches.race import RELAY, Race, during, held_back
 from benches.tools import c_relay, install_peers, peer_command
 from router.bench.link import SequencerEnds
-from router.bench.measure import Subject, try_notes
+from router.bench.measure import Subject
 from router.bench.results import percentile
 from router.bench.rig import Program, Rig, route
 from router.bench.rules import SPLIT, UNCHANGED, Rule
+from router.bench.scheduling import set_priority
 from router.bench.workloads import WORKLOADS
 from router.ports.alsa.devices import scan
 from router.ports.rawmidi import Location, open_device
@@ -49,6 +53,21 @@ def emulated(options: Options) -> Iterator[Finding]:
     if why := missing.get(_DINGS):
         yield Finding(measure=f"USB, against {_DINGS}", figures=why, emulated=True)
     yield from guest.run_in_guest(__name__, [str(_SECONDS * options.effort), *missing])
+
+
+@contextlib.contextmanager
+def _keyboard_unhindered() -> Iterator[None]:
+    """A real keyboard has a processor of its own. The emulated one sends from the kernel's
+    high-priority workers, which nothing on the computer's side of the way in uses."""
+    names = {int(file.parent.name): file.read_text() for file in Path("/proc").glob("[0-9]*/comm")}
+    workers = [number for number, name in names.items() if re.match(r"kworker/\d+:\d+H", name)]
+    for number in workers:
+        set_priority(REALTIME + 1, number)
+    try:
+        yield
+    finally:
+        for number in workers:
+            set_priority(0, number)
 
 
 class _Piano:
@@ -126,11 +145,9 @@ class _Stage:
         """The first subject's busy and idle turns are those that must be known closely."""
         programs = [self.rig.start("busy", [c_relay(), "busy"]) for _ in range(_BUSY_PROGRAMS)]
         busy = held_back(self.rig, *programs)
-        with busy():  # as they start, they hold up the emulated keyboard too
-            for subject in subjects:
-                try_notes(subject)
         both = [s for idle in subjects for s in (during(idle, f"{idle.name}, busy", busy), idle)]
-        return Race(both, _NOTES, seconds, ("transit", 990))
+        with _keyboard_unhindered() if self.inward else contextlib.nullcontext():
+            return Race(both, _NOTES, seconds, ("transit", 990 if self.inward else 10))
 
 
 def _over(race: Race, measure: str, name: str, base: str, target: float | None, at: int) -> Finding:

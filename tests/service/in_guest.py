@@ -115,6 +115,7 @@ def synth():
 
 def test_the_first_configuration_routes_the_piano_that_was_there(first_config, piano):
     assert 'alsa = "Digital Piano"' in first_config
+    assert "exclusive = true" in first_config
     assert unit("UnitFileState") == "enabled"
     assert Path("/etc/modules-load.d/midi-router.conf").read_text() == "snd-seq\n"
     with contextlib.closing(Client()) as daw:

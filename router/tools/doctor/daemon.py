@@ -19,7 +19,7 @@ def check_daemon(status: dict[str, Any]) -> Iterator[Finding]:
             "daemon",
             "its engine has no realtime priority, so other programs can delay notes",
             "start it without --priority 0, and either as the system service "
-            f"(sudo systemd/install) or after: {RAISE_LIMITS}",
+            f"(the Debian package, or sudo systemd/install) or after: {RAISE_LIMITS}",
         )
     for name, port in status["ports"].items():
         topic = f"port {name}"

@@ -66,7 +66,7 @@ def _ask_daemon(host: Host, socket_path: str | None) -> tuple[dict[str, Any], li
             fix = "`journalctl -u midi-router` says why; then sudo systemctl start midi-router"
         else:
             level, text = Level.NOTE, "none is running"
-            fix = "midi-router run, or sudo systemd/install; for one that runs, give its --socket"
+            fix = "midi-router run, or install the service; for one that runs, give its --socket"
     except UserError as error:
         level, text = Level.WARNING, f"cannot ask it: {error}"
         shut_out = isinstance(error.__context__, PermissionError)

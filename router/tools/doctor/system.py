@@ -42,7 +42,7 @@ def check_sequencer(host: Host, needed: bool) -> Iterator[Finding]:
         try:
             count = sum(device.hardware for device in scan())
         except UserError as error:
-            yield fault(str(error), "sudo apt install libasound2-dev; sudo modprobe snd-seq")
+            yield fault(str(error), "sudo apt install libasound2; sudo modprobe snd-seq")
         else:
             text = f"works, with {count} hardware port{'s' * (count != 1)}"
             yield Finding(Level.OK, "sequencer", text)
