@@ -91,7 +91,8 @@ def piano():
 @pytest.fixture(scope="module", autouse=True)
 def first_config(piano):
     """Installs, and then makes the root read-only for all the tests."""
-    grant("/dev/snd/seq", "audio")
+    for device in ("/dev/snd/seq", piano.host_device):
+        grant(device, "audio")
     run("useradd", "--home-dir", "/run/player", "--create-home", "--groups", "audio", "player")
     run(ROOT / "systemd/install", os.environ["WHEEL"], umask=0o077)
     # pip was told not to compile. Caching what the daemon imports shortens each of its starts.
@@ -121,6 +122,7 @@ def test_the_first_configuration_routes_the_piano_that_was_there(first_config, p
     with contextlib.closing(Client()) as daw:
         daw.listen_to("To DAW")
         wait_until(lambda: ask(SYSTEM_SOCKET, "status")["ports"]["daw"]["receiving"])
+        assert ask(SYSTEM_SOCKET, "status")["ports"]["digital_piano"]["exclusive"]
         piano.keys.write("90 3C 40 80 3C 40")
         daw.expect("90 3C 40 80 3C 40")
 

@@ -165,7 +165,13 @@ def _open_once_ready(name: str, direction: bool) -> int:
         try:
             return open_device(place, access | os.O_NONBLOCK)
         except OSError as error:
-            is_there = os.path.exists(f"/sys/class/sound/{os.path.basename(place.file)}")
-            if error.errno in _BUSY or not is_there or time.monotonic() > deadline:
+            if error.errno in _BUSY or time.monotonic() > deadline or not _is_new(place.file):
                 raise
         time.sleep(0.02)
+
+
+def _is_new(file: str) -> bool:
+    try:
+        return time.time() - os.stat(file).st_ctime < _READY_SECONDS
+    except OSError:
+        return False
