@@ -86,7 +86,8 @@ def ratio(
     thousandths: int = 500,
     unit: str = MICROSECONDS,
 ) -> Finding:
-    """One percentile of all the subject's samples, over the same of the base's."""
+    """For the median, that of the rounds' own ratios, in which the machine's mood cancels. A tail
+    needs all the samples, so it is the subject's percentile over the base's."""
     (name, rounds), (base_name, base_rounds) = subject, base
     own, other = (percentile(pooled(each), thousandths) for each in (rounds, base_rounds))
     by_round = [
@@ -96,13 +97,21 @@ def ratio(
     return Finding(
         measure=measure,
         figures=f"{name} {own / 1000:.2f}, {base_name} {other / 1000:.2f} {unit}",
-        value=own / max(1, other),
+        value=statistics.median(by_round) if thousandths == 500 else own / max(1, other),
         target=target,
         quartiles=_quartiles(by_round),
-        interval=confidence(lambda a, b: a / max(1, b), thousandths, rounds, base_rounds),
+        interval=_ratio_interval(by_round, thousandths, rounds, base_rounds),
         sampled=True,
         emulated=unit == INSTRUCTIONS,
     )
+
+
+def _ratio_interval(
+    by_round: list[float], thousandths: int, *contenders: Rounds
+) -> tuple[float, float] | None:
+    if thousandths == 500:
+        return confidence(lambda median: median, 500, [[each] for each in by_round])
+    return confidence(lambda above, below: above / max(1, below), thousandths, *contenders)
 
 
 def confidence(

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 
-from benches.findings import Rounds, WrongOutput, confidence
+from benches.findings import Rounds, WrongOutput, ratio
 from benches.tools import c_relay
 from router.bench.measure import Subject, measure
 from router.bench.rig import Program, Rig, raw, route
@@ -18,7 +18,8 @@ from router.bench.workloads import WORKLOADS, Workload
 RELAY, EPOLL_RELAY, ROUTER = "C relay", "C relay behind epoll", "router"
 SPEED = 4
 
-_TURN_SECONDS = 0.1
+_TURN_SECONDS = 0.05
+_STEPS_A_TURN = 50  # at least, if there is time
 _TURNS_A_BATCH = 6  # at least
 _MOST_BATCHES = 4
 _NARROW = {10: 1.02, 500: 1.02, 990: 1.2}  # an interval's upper end over its lower, by percentile
@@ -37,7 +38,10 @@ class Race:
     ) -> None:
         played = WORKLOADS[workload] if isinstance(workload, str) else workload
         self._rounds: dict[str, list[Tally]] = {subject.name: [] for subject in subjects}
-        turn = min(_TURN_SECONDS, seconds / 2 / _TURNS_A_BATCH)
+        turn = min(
+            max(_TURN_SECONDS, _STEPS_A_TURN * played.at_speed(SPEED).interval_ns / 1e9),
+            seconds / 2 / _TURNS_A_BATCH,
+        )
         for _ in range(_MOST_BATCHES):
             batch = measure(subjects, played.at_speed(SPEED), seconds / 2, round_seconds=turn)
             for name, tallies in batch.items():
@@ -49,8 +53,8 @@ class Race:
                 break
 
     def _is_narrow(self, pair: Sequence[Subject], quantity: str, thousandths: int) -> bool:
-        rounds = (self.of(subject.name, quantity)[1] for subject in pair)
-        interval = confidence(lambda a, b: a / max(1, b), thousandths, *rounds)
+        first, second = (self.of(subject.name, quantity) for subject in pair)
+        interval = ratio("", first, second, None, thousandths).interval
         return interval is not None and interval[1] <= interval[0] * _NARROW[thousandths]
 
     def of(self, name: str, quantity: str = "transit") -> tuple[str, Rounds]:
