@@ -35,12 +35,12 @@ from router.errors import UserError
 
 ROWS = {
     "usb": usb.emulated,
+    "alsa": alsa.emulated,
+    "mapping": mapping.emulated,
     "rhythm": jack.rhythm,
     "jack-live": jack.live,
     "jack": jack.through,
-    "alsa": alsa.emulated,
     "alsa-native": alsa.native,
-    "mapping": mapping.emulated,
     "fifo": fifo.quiet,
     "four-ports": fifo.four_ports,
     "cores": cores.across,

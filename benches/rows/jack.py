@@ -89,7 +89,8 @@ def through(options: Options) -> Iterator[Finding]:
     """JACK to JACK: periods added and frames moved, beside a C relay and mididings."""
     chance = random.Random(1)
     events = [[n, chance.randrange(_FRAMES), note] for n, note in enumerate(_notes(options))]
-    missing, added = install_peers().get("mididings"), {}
+    missing = install_peers().get("mididings") if options.effort >= 1 else "a quick run omits it"
+    added = {}
     with _Studio() as studio:
         studio.start_daemon(ROUTER, f'ports.keys.{_JACK}\n[[routes]]\nfrom = "keys"\nto = "keys"')
         studio.await_detail("keys", "JACK port")

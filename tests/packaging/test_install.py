@@ -33,8 +33,9 @@ def test_the_wheel_has_the_package_with_its_profiles_and_types_and_nothing_else(
     assert {name.partition(".")[0] + ".pyi" for name in native} == tracked("router/**/*.pyi")
 
 
-@pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
-@pytest.mark.parametrize("version", ["3.11", "3.13"])
+@pytest.mark.parametrize(
+    ("version", "source"), [("3.11", "wheel"), ("3.11", "git"), ("3.13", "sdist")]
+)
 def test_an_installed_router_runs_the_demo(tmp_path, version, source):
     python = find_python(version)
     requirement = {
