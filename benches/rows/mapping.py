@@ -62,7 +62,7 @@ def _contest(rig: Rig, job: Job, patches: dict[str, str]) -> Iterator[Finding]:
         subjects.append(rig.router(_MANY, PEDAL_LAST_OF_1000.rule))
     for subject in subjects:
         subject.link.spins = False  # emulated spinning is slow
-    race = Race(subjects, job.workload, guest.SECONDS)
+    race = Race(subjects, job.workload, guest.SECONDS, ("step_transit", 500))
 
     def rounds(name: str) -> Rounds:
         return [steps[job.timed] for steps in race.of(name, "step_transit")[1]]

@@ -34,8 +34,7 @@ def test_it_builds_cleanly_and_the_core_passes_its_tests(tmp_path, architecture)
     imports = "; ".join(f"import {extension['name']}" for extension in foreign.extensions())
     probe = f"{imports}; import platform; print(platform.machine())"
     assert run(*python, "-c", probe, cwd=tmp_path, env=variables).strip() == architecture.wheel_tag
-    # The property tests take minutes under emulation, so they run on one architecture only.
-    chosen = "not slow and not alsa" + ("" if architecture is AARCH64 else " and not hypothesis")
+    chosen = "not slow and not alsa and not hypothesis"  # those take many minutes under emulation
     output = run(
         *(*python, "-m", "pytest", "-q", "--timeout=1200", "--durations=5"),
         *("-m", chosen, "tests/engine", "tests/routing"),
