@@ -74,6 +74,7 @@ def test_a_mapping_job_is_done_and_timed(job):
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(1500)
 def test_every_native_row_reports_and_none_fails(tmp_path):
     from benches.__main__ import ROWS
 

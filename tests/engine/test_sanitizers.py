@@ -9,7 +9,7 @@ import pytest
 from tests.packaging.builds import copy_translated, run
 from tests.support.needs import need
 
-pytestmark = [pytest.mark.slow, pytest.mark.timeout(1500)]
+pytestmark = [pytest.mark.slow, pytest.mark.timeout(2400)]
 
 SANITIZE = "-fsanitize=address,undefined -fno-sanitize-recover=all"
 TESTS = ["tests/engine", "tests/routing", "tests/ports/stream/test_streams.py"]

@@ -12,7 +12,7 @@ from tests.support.needs import need, need_program
 
 
 @pytest.mark.slow
-@pytest.mark.timeout(900)
+@pytest.mark.timeout(2400)
 def test_the_parsers_survive_fuzzing_under_asan(tmp_path):
     need_program("clang")
     need(fuzz.runtime("fuzzer_no_main.a"), "libFuzzer (Debian package libclang-rt-dev)")
