@@ -68,6 +68,11 @@ def name_key(name: str) -> str:
     return re.sub("[ ._'\"\u2018\u2019\u201c\u201d\u2010-\u2014-]", "", fold(name))
 
 
+def clipped(text: str, size: int) -> str:
+    """The whole characters that fit into `size` bytes of UTF-8."""
+    return text.encode()[:size].decode(errors="ignore")
+
+
 def printable(text: str) -> str:
     """Escape line breaks, terminal controls and other invisible characters."""
     return "".join(

@@ -7,7 +7,7 @@ from router.config.model import ALL_HARDWARE, Alsa
 from router.errors import UserError
 from router.ports.alsa.devices import Device
 from router.ports.alsa.matching import find_device, keys_of
-from router.text import toml_string
+from router.text import clipped, toml_string
 
 
 def key_line(key: str, value: str | int) -> str:
@@ -42,5 +42,5 @@ def _picks(kind: Alsa, device: Device, devices: Sequence[Device]) -> bool:
 
 def jack_keys(port: str, sends: bool) -> dict[str, str]:
     """For a port of the router's that is named after the other's client."""
-    name = port.partition(":")[0].encode()[:63].decode(errors="ignore").strip() or "jack"
+    name = clipped(port.partition(":")[0], 63).strip() or "jack"
     return {"jack": name, "jack_from" if sends else "jack_to": port}

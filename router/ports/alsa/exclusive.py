@@ -11,12 +11,11 @@ import os
 import time
 
 from router.config.model import PortConfig
-from router.errors import UserError, reason
-from router.ports.alsa.devices import Address, Device
+from router.errors import reason
+from router.ports.alsa.devices import Device
 from router.ports.alsa.instrument import InstrumentPort
 from router.ports.alsa.port import AlsaPort
 from router.ports.alsa.sequencer import address_of
-from router.ports.alsa.sequencer_port import DeviceAbsent
 from router.ports.base import DIN_BYTES_A_SECOND, Use, Wire
 from router.ports.host import Host
 from router.ports.rawmidi import is_plugged_in, locate, open_device
@@ -64,10 +63,7 @@ class ExclusivePort(AlsaPort):
             self._close_card()
         if not self._files:
             self.device = None
-            try:
-                self.device = self.choose_device()
-            except UserError as error:
-                raise DeviceAbsent(error) from None
+            self.device = self.present_device()
             self.use_wire(Wire(DIN_BYTES_A_SECOND))
         device, is_first = self.device, not self._files
         assert device
@@ -128,20 +124,18 @@ class ExclusivePort(AlsaPort):
         self._share("another of the router's ports uses it too")
         self._loop.call_soon_threadsafe(self.poke)
 
-    def _partners(self, address: Address) -> set[Address]:
-        return self.sequencer.senders(address) | self.sequencer.receivers(address)
-
     def _shares_in_vain(self, may_take_over: bool) -> bool:
         """Whether the sequencer does not reach the device, or nobody else uses it any more."""
-        if not (self.device and self._own and self._partners(own := address_of(self._own))):
+        partners = self.sequencer.partners
+        if not (self.device and self._own and partners(own := address_of(self._own))):
             return True
-        is_alone = self._partners(self.device.address) == {own}
+        is_alone = partners(self.device.address) == {own}
         return may_take_over and is_alone and bool(self.device.rawmidi)
 
     def _leave_sequencer(self) -> None:
         self.engine.close(self.handle)
         # Only if it must go: that is announced, which would bring the next try at once.
-        if (own := self._own) and self._partners(address_of(own)):
+        if (own := self._own) and self.sequencer.partners(address_of(own)):
             self._own = None
             self.unsubscribe(own)
             own.close()

@@ -49,9 +49,7 @@ class InstrumentPort(AlsaPort):
         if self._input_problem:
             self.incomplete = True
             detail += f"; no input: {self._input_problem}"
-        address = address_of(own)
-        partners = self.sequencer.receivers(address) | self.sequencer.senders(address)
-        if self.incomplete and not partners:
+        if self.incomplete and not self.sequencer.partners(address_of(own)):
             raise UserError(f"cannot connect {detail}")
         return detail
 

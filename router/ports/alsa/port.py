@@ -71,15 +71,18 @@ class AlsaPort(SequencerPort):
         assert isinstance(self.config.kind, Alsa)
         return find_device(self.config.kind, self.sequencer.devices(), *self.use)
 
+    def present_device(self) -> Device:
+        try:
+            return self.choose_device()
+        except UserError as error:
+            raise DeviceAbsent(error) from None
+
     def _find(self, own: "alsa_midi.Port") -> Device:
         if self.device:
             self.device = None
             self.engine.close(self.handle)
             self.engine.open_sequencer_port(self.handle, own.port_id)
-        try:
-            device = self.choose_device()
-        except UserError as error:
-            raise DeviceAbsent(error) from None
+        device = self.present_device()
         self.use_wire(_BLUETOOTH if device.bluetooth else Wire() if device.card is None else _CARD)
         return device
 

@@ -19,6 +19,7 @@ from router.errors import UserError
 from router.ports.alsa.devices import SEQUENCER_DEVICE, Address, Device, list_devices, open_client
 from router.ports.host import Host
 from router.ports.paths import PathWatcher
+from router.text import clipped
 
 if TYPE_CHECKING:
     import alsa_midi
@@ -110,7 +111,7 @@ class Sequencer:
         return self._devices
 
     def create_port(self, name: str, public: bool) -> "alsa_midi.Port":
-        name = name.encode()[:63].decode(errors="ignore")
+        name = clipped(name, 63)
         return _create_port(self._router, name, _PUBLIC_PORT if public else _HIDDEN_PORT)
 
     def receivers(self, sender: Address) -> set[Address]:
@@ -118,6 +119,9 @@ class Sequencer:
 
     def senders(self, receiver: Address) -> set[Address]:
         return self._subscribers(receiver, 1)
+
+    def partners(self, port: Address) -> set[Address]:
+        return self.senders(port) | self.receivers(port)
 
     def _subscribers(self, port: Address, direction: int) -> set[Address]:
         from alsa_midi import SubscriptionQueryType

@@ -4,16 +4,16 @@ import zlib
 from collections.abc import Collection, Sequence
 
 from router.errors import UserError
-from router.text import fold, toml_string
+from router.text import clipped, fold, toml_string
 
 _LONGEST_LABEL = 44  # bytes; a whole client name may have 63
 
 
 def client_name(name: str, role: str) -> str:
     """Each direction has a client, so that a DAW can both feed the port and hear it."""
-    label = _clip(name.replace(":", " ").replace("/", " "), _LONGEST_LABEL)
+    label = clipped(name.replace(":", " ").replace("/", " "), _LONGEST_LABEL)
     if label != name:
-        label = f"{_clip(label, _LONGEST_LABEL - 9)} {zlib.crc32(name.encode()):08x}"
+        label = f"{clipped(label, _LONGEST_LABEL - 9)} {zlib.crc32(name.encode()):08x}"
     return f"midi-router {label} {role}"
 
 
@@ -27,10 +27,6 @@ def order_port(name: str) -> str:
 
 def full_order_port(name: str, role: str) -> str:
     return f"{client_name(name, role)}:{order_port(name)}"
-
-
-def _clip(text: str, size: int) -> str:
-    return text.encode()[:size].decode(errors="ignore")
 
 
 def pick(text: str, ports: Sequence[str], own: Collection[str], connected: Collection[str]) -> str:

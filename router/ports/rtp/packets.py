@@ -4,6 +4,8 @@ import struct
 import time
 from typing import NamedTuple
 
+from router.text import clipped
+
 INVITATION, ACCEPTED, REFUSED, GOODBYE = b"IN", b"OK", b"NO", b"BY"
 PROTOCOL_VERSION = 2
 TICKS_A_SECOND = 10_000
@@ -79,7 +81,7 @@ def decode(datagram: bytes) -> Packet | None:
 
 
 def shortened(name: str) -> str:
-    return name.encode()[:_LONGEST_NAME].decode(errors="ignore")
+    return clipped(name, _LONGEST_NAME)
 
 
 def ticks() -> int:
