@@ -3,12 +3,12 @@
 import platform
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 import msgspec
 
 from benches.findings import CannotRun, Finding, WrongOutput
-from benches.tools import HERE, run_tool
+from benches.tools import HERE, c_relay, install_peers, run_tool
 from router.errors import UserError
 
 SECONDS = 0.3  # for each contender and workload
@@ -16,13 +16,29 @@ SECONDS = 0.3  # for each contender and workload
 _MARK = "findings: "
 
 
-def require_guest() -> None:
+def run_beside(peers: Sequence[str], measure: str, module: str, *words: str) -> Iterator[Finding]:
+    """The module gets the words, then the peers that are there. It must call `tell_host`."""
     if platform.machine() != "x86_64" or not shutil.which("qemu-system-x86_64"):
         raise CannotRun("needs QEMU on x86-64; `sudo tests/with-alsa --prepare` installs it")
+    c_relay()
+    installed, missing = find_peers(peers, measure, emulated=True)
+    yield from missing
+    yield from _run_in_guest(module, [*words, *installed])
 
 
-def run_in_guest(module: str, arguments: Iterable[str]) -> Iterator[Finding]:
-    """The module, as a program, must call `tell_host`."""
+def find_peers(
+    peers: Sequence[str], measure: str, emulated: bool
+) -> tuple[list[str], list[Finding]]:
+    """Those that are installed, and a finding for each of the others."""
+    missing = install_peers()
+    return [name for name in peers if name not in missing], [
+        Finding(measure=f"{measure}, against {name}", figures=why, emulated=emulated)
+        for name, why in missing.items()
+        if name in peers
+    ]
+
+
+def _run_in_guest(module: str, arguments: Sequence[str]) -> Iterator[Finding]:
     command = [str(HERE.parent / "tests" / "with-alsa"), sys.executable, "-m", module, *arguments]
     try:
         output = run_tool(command, "the ALSA guest", ICOUNT="1")

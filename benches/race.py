@@ -6,6 +6,7 @@ import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from typing import Any
 
 from benches.findings import Rounds, WrongOutput, ratio
 from benches.tools import c_relay
@@ -36,14 +37,14 @@ class Race:
         seconds: float,
         judged: tuple[str, int] = ("transit", 500),
     ) -> None:
-        played = WORKLOADS[workload] if isinstance(workload, str) else workload
+        played = (WORKLOADS[workload] if isinstance(workload, str) else workload).at_speed(SPEED)
         self._rounds: dict[str, list[Tally]] = {subject.name: [] for subject in subjects}
         turn = min(
-            max(_TURN_SECONDS, _STEPS_A_TURN * played.at_speed(SPEED).interval_ns / 1e9),
+            max(_TURN_SECONDS, _STEPS_A_TURN * played.interval_ns / 1e9),
             seconds / 2 / _TURNS_A_BATCH,
         )
         for _ in range(_MOST_BATCHES):
-            batch = measure(subjects, played.at_speed(SPEED), seconds / 2, round_seconds=turn)
+            batch = measure(subjects, played, seconds / 2, round_seconds=turn)
             for name, tallies in batch.items():
                 self._rounds[name] += tallies
                 for fault in ("lost", "reordered", "unexpected"):
@@ -75,7 +76,7 @@ def during(subject: Subject, name: str, setting: Callable[[], AbstractContextMan
     """The same subject under another name, with something in force for its turns alone."""
     link = copy.copy(subject.link)
 
-    def play(*arguments):
+    def play(*arguments: Any) -> Any:
         with setting():
             return subject.link.play(*arguments)
 

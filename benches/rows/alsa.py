@@ -21,7 +21,7 @@ from benches.findings import (
     without_realtime,
 )
 from benches.race import RELAY, ROUTER, Race, idle_routes, start_relay
-from benches.tools import c_relay, install_peers, peer_command
+from benches.tools import peer_command
 from router.bench.display import priority_name
 from router.bench.link import SequencerEnds
 from router.bench.measure import Subject
@@ -38,11 +38,7 @@ _PEERS = (_DINGS, "python-rtmidi", "mido")
 
 def emulated(_options: Options) -> Iterator[Finding]:
     """Every contender on ALSA, in instructions, in the guest of tests/with-alsa."""
-    guest.require_guest()
-    c_relay()
-    missing = install_peers()
-    yield from _missing_peers(missing, emulated=True)
-    yield from guest.run_in_guest(__name__, missing)
+    yield from guest.run_beside(_PEERS, "ALSA", __name__)
 
 
 def native(options: Options) -> Iterator[Finding]:
@@ -51,14 +47,9 @@ def native(options: Options) -> Iterator[Finding]:
         raise CannotRun(problem)
     if os.environ.get("WITH_ALSA"):
         print("  this sequencer is emulated, so its microseconds mean nothing")
-    missing = install_peers()
-    yield from _missing_peers(missing, emulated=False)
-    yield from _compare([p for p in _PEERS if p not in missing], MICROSECONDS, 2 * options.effort)
-
-
-def _missing_peers(missing: dict[str, str], emulated: bool) -> Iterator[Finding]:
-    for name, why in missing.items():
-        yield Finding(measure=f"ALSA, everything against {name}", figures=why, emulated=emulated)
+    installed, missing = guest.find_peers(_PEERS, "ALSA", emulated=False)
+    yield from missing
+    yield from _compare(installed, MICROSECONDS, 2 * options.effort)
 
 
 def _compare(peers: list[str], unit: str, seconds: float) -> Iterator[Finding]:
@@ -138,5 +129,4 @@ class _Contest:
 
 
 if __name__ == "__main__":
-    installed = [peer for peer in _PEERS if peer not in sys.argv[1:]]
-    guest.tell_host("ALSA", _compare(installed, INSTRUCTIONS, guest.SECONDS))
+    guest.tell_host("ALSA", _compare(sys.argv[1:], INSTRUCTIONS, guest.SECONDS))

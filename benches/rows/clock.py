@@ -9,7 +9,7 @@ from benches.race import ROUTER
 from benches.rows.fifo import pinned_rig
 from benches.tools import c_relay
 from router.bench.display import priority_name
-from router.bench.link import open_streams
+from router.bench.link import Link, open_streams
 from router.bench.rig import raw, route
 from router.bench.workloads import CLOCK
 
@@ -32,8 +32,13 @@ def _tick_times(name: str, priority: int, count: int) -> list[int]:
             rig.start_daemon(name, route(f"clock = {{ bpm = {_BPM} }}", raw("out", sink)))
         else:
             rig.prioritise(rig.start(name, [c_relay(), "tick", str(_PERIOD_NS), sink]))
-        link.play([], 0, [CLOCK])  # what came before anyone listened
-        reads = link.play([], 0, [CLOCK] * (_SETTLING_TICKS + count)).reads
+        return hear_ticks(link, name, count)
+
+
+def hear_ticks(link: Link, name: str, count: int) -> list[int]:
+    """When each came, once the clock has settled."""
+    link.play([], 0, [CLOCK])  # waits for the first, and takes what came before anyone listened
+    reads = link.play([], 0, [CLOCK] * (_SETTLING_TICKS + count)).reads
     times = [time for time, data in reads for _ in range(data.count(CLOCK))][_SETTLING_TICKS:]
     if len(times) < count:
         raise WrongOutput(f"{name}: {len(times)} of {count} ticks came")

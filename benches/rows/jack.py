@@ -5,9 +5,10 @@ import os
 import random
 import shutil
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from benches.findings import (
     CannotRun,
@@ -22,7 +23,7 @@ from benches.findings import (
 from benches.race import RELAY, ROUTER
 from benches.tools import install_peers, jack_relay, peer_command
 from router.bench.results import percentile
-from router.bench.rig import Rig, raw, route
+from router.bench.rig import Program, Rig, raw, route
 from router.control.client import ask
 from tests.ports.jack import ardour
 from tests.ports.jack.support import RATE, Server, by_frames
@@ -42,7 +43,9 @@ class _Studio(Rig):
         super().__init__(priority=max(priorities()))
         self.server = self.enter_context(contextlib.closing(Server(_FRAMES))).start()
 
-    def start(self, name, command, stem=None, **variables):
+    def start(
+        self, name: str, command: Sequence[str], stem: Path | None = None, **variables: str
+    ) -> Program:
         return super().start(name, command, stem, **variables | self.server.env)
 
     def client(self, name: str, command: list[str], port: str) -> None:
@@ -62,7 +65,9 @@ class _Studio(Rig):
         self.client(RELAY, [jack_relay(), "relay", theirs], "relay:out")
         return {ROUTER: (ours, _OUT), RELAY: (theirs, "relay:out")}
 
-    def latencies(self, name: str, job: dict, when_connected=lambda: None) -> list[int]:
+    def latencies(
+        self, name: str, job: dict, when_connected: Callable[[], None] = lambda: None
+    ) -> list[int]:
         sent, came = by_frames(self.server, job, when_connected)
         if [text for _, text in came] != [event[-1] for event in job["events"]]:
             raise WrongOutput(f"JACK: {name} gave {len(came)} of {len(sent)} notes, or wrong ones")
@@ -74,7 +79,7 @@ def _notes(options: Options) -> list[str]:
     return [f"{0x90 - 16 * (n % 2):02x} {30 + n // 2 % 60:02x} 40" for n in range(count)]
 
 
-def _median(measure: str, samples: list[int], scale: float, **fields) -> Finding:
+def _median(measure: str, samples: list[int], scale: float, **fields: Any) -> Finding:
     rounds = [samples[at : at + _A_ROUND] for at in range(0, len(samples), _A_ROUND)]
     return Finding(
         measure=measure,

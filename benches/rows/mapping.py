@@ -17,7 +17,7 @@ from benches.findings import (
 )
 from benches.jobs import JOBS, PEDAL, PEDAL_LAST_OF_1000, SYSEX, Job
 from benches.race import RELAY, ROUTER, Race
-from benches.tools import c_relay, install_peers, peer_command
+from benches.tools import c_relay, peer_command
 from router.bench.display import priority_name
 from router.bench.results import percentile
 from router.bench.rig import Rig
@@ -29,12 +29,7 @@ _MEASURE = "Mapping on ALSA"
 
 def emulated(_options: Options) -> Iterator[Finding]:
     """Mapping rules against mididings, in instructions, in the guest of tests/with-alsa."""
-    guest.require_guest()
-    c_relay()
-    missing = install_peers()
-    if why := missing.get(_DINGS):
-        yield Finding(measure=f"{_MEASURE}, against {_DINGS}", figures=why, emulated=True)
-    yield from guest.run_in_guest(__name__, missing)
+    yield from guest.run_beside([_DINGS], _MEASURE, __name__)
 
 
 def _compare(with_mididings: bool) -> Iterator[Finding]:
@@ -81,4 +76,4 @@ def _contest(rig: Rig, job: Job, patches: dict[str, str]) -> Iterator[Finding]:
 
 
 if __name__ == "__main__":
-    guest.tell_host(_MEASURE, _compare(with_mididings=_DINGS not in sys.argv[1:]))
+    guest.tell_host(_MEASURE, _compare(with_mididings=_DINGS in sys.argv[1:]))

@@ -14,12 +14,12 @@ from benches.findings import (
     CannotRun,
     Finding,
     Options,
-    WrongOutput,
     priorities,
     ratio,
     without_realtime,
 )
 from benches.race import Race
+from benches.rows.clock import hear_ticks
 from benches.rows.fifo import pinned_rig
 from benches.tools import c_relay
 from router.bench.display import priority_name
@@ -29,10 +29,8 @@ from router.bench.rig import Rig, raw, route
 from router.bench.rules import UNCHANGED
 
 _HOST = "127.0.0.1"
-_CLOCK = b"\xf8"
 _BPM = 120
 _PERIOD_NS = 60 * 10**9 // (24 * _BPM)
-_SETTLING_TICKS = 24
 _LONGEST_DELAY_S = 0.015
 _BUFFER_MS = 20
 
@@ -118,12 +116,8 @@ def _tick_errors(buffer_ms: int, priority: int, ticks: int) -> list[int]:
         rig.prioritise(rig.start("network", command))
         session = f'rtp = {{ connect = "{_HOST}:{front}" }}'
         rig.start_daemon("sender", route(f"clock = {{ bpm = {_BPM} }}", session))
-        link.play([], 0, [_CLOCK])  # until the session is there
-        reads = link.play([], 0, [_CLOCK] * (_SETTLING_TICKS + ticks)).reads
-    times = [at for at, data in reads for _ in range(data.count(_CLOCK))][_SETTLING_TICKS:]
-    if len(times) < ticks:
-        raise WrongOutput(f"buffer_ms = {buffer_ms}: {len(times)} of {ticks} ticks came")
-    return [abs(second - first - _PERIOD_NS) for first, second in pairwise(times[:ticks])]
+        times = hear_ticks(link, f"buffer_ms = {buffer_ms}", ticks)
+    return [abs(second - first - _PERIOD_NS) for first, second in pairwise(times)]
 
 
 def rtp_jitter(options: Options) -> Iterator[Finding]:

@@ -26,7 +26,7 @@ from benches.findings import (
     ratio,
 )
 from benches.race import RELAY, Race, during, held_back
-from benches.tools import c_relay, install_peers, peer_command
+from benches.tools import c_relay, peer_command
 from router.bench.link import SequencerEnds
 from router.bench.measure import Subject
 from router.bench.results import percentile
@@ -47,12 +47,7 @@ _SECONDS = 2
 
 def emulated(options: Options) -> Iterator[Finding]:
     """A USB keyboard to a DAW and back, idle and beside four busy programs, in the guest."""
-    guest.require_guest()
-    c_relay()
-    missing = install_peers()
-    if why := missing.get(_DINGS):
-        yield Finding(measure=f"USB, against {_DINGS}", figures=why, emulated=True)
-    yield from guest.run_in_guest(__name__, [str(_SECONDS * options.effort), *missing])
+    yield from guest.run_beside([_DINGS], "USB", __name__, str(_SECONDS * options.effort))
 
 
 @contextlib.contextmanager
@@ -204,4 +199,4 @@ def _compare(seconds: float, with_mididings: bool) -> Iterator[Finding]:
 
 
 if __name__ == "__main__":
-    guest.tell_host("USB", _compare(float(sys.argv[1]), _DINGS not in sys.argv[2:]))
+    guest.tell_host("USB", _compare(float(sys.argv[1]), _DINGS in sys.argv[2:]))
