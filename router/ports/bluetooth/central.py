@@ -138,7 +138,7 @@ class Central:
             ):
                 for link in self._links:
                     if not link.peer:
-                        link.note_absence()
+                        link.forget_failures()
             if any(not link.wanted.is_address for link in in_range()):
                 await self._bluez.until(self._is_called_away, _TWIN_SECONDS)
             return next(((link, link.peer) for link in in_range() if link.peer), None)

@@ -24,6 +24,7 @@ class Link:
     def __init__(self, bluez: Bluez, wanted: Bluetooth, on_change: Callable[[], None]) -> None:
         self._bluez, self.wanted, self.on_change = bluez, wanted, on_change
         self.peer: Peer | None = None  # if it is connected or in range
+        self._last: Peer | None = None  # the same, kept while it is away
         self.attached = False  # the port has found its MIDI
         self.dialled = ""  # the path of the device that this has connected
         self._doubt = ""
@@ -65,12 +66,17 @@ class Link:
         if not self.connected:
             if was_up:
                 self._note_drop(was_up)
+            last_address = self._last.address if self._last else ""
             try:
-                self.peer = find_peer(self.wanted, self._bluez.peers.values())
+                self.peer = find_peer(self.wanted, self._bluez.peers.values(), last_address)
             except UserError as error:
                 self.peer, self._doubt = None, str(error)
         elif was_up and self.peer and was_up.alias != self.peer.alias:
             self._tended = False
+        if self.peer:
+            if self._last and self._last.paired and not self.peer.paired:
+                self.forget_failures()
+            self._last = self.peer
         if self.connected and self._up_since is None:
             self._up_since = time.monotonic()
 
@@ -94,8 +100,8 @@ class Link:
         """Its port has gone, so no step should wait for it."""
         self.peer, self._tended = None, False
 
-    def note_absence(self) -> None:
-        """A whole scan has not heard it, so its last failure is no longer the reason."""
+    def forget_failures(self) -> None:
+        """They are no longer the reason, once a whole scan has missed it or it is unpaired."""
         self._failure, self._failures, self._due = "", 0, 0.0
 
     def _fail(self, text: str) -> None:

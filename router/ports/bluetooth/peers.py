@@ -55,11 +55,15 @@ def at_hand(peers: Iterable[Peer]) -> list[Peer]:
     return list({peer.address: peer for peer in ranked if peer.connected or peer.heard}.values())
 
 
-def find_peer(wanted: Bluetooth, peers: Iterable[Peer]) -> Peer | None:
-    """Never a guess among several. Raises UserError if waiting alone will not help."""
+def find_peer(wanted: Bluetooth, peers: Iterable[Peer], last_address: str = "") -> Peer | None:
+    """Never a guess among several. Raises UserError if waiting alone will not help.
+
+    The one that was chosen last need not announce MIDI again: if a link drops before BlueZ has
+    read the services, it lists none, and no longer heeds those that are advertised.
+    """
     named = at_hand(peer for peer in peers if peer.answers_to(wanted))
     # A piano's loudspeaker may have the same name.
-    able = [peer for peer in named if peer.midi or wanted.is_address]
+    able = [p for p in named if p.midi or wanted.is_address or p.address == last_address]
     matches = [p for p in able if p.connected] or [p for p in able if p.paired] or able
     if len(matches) > 1:
         addresses = ", ".join(sorted(peer.address for peer in matches))

@@ -74,6 +74,21 @@ class Instrument:
         self.data.on("subscription", lambda _, wanted, __: tell(address, "heeded", wanted))
         self.device.add_service(Service(SERVICE, [self.data]))
         self.device.on("connection", self.connected)
+        self.answers_left, self.answer = None, self.device.gatt_server.on_gatt_pdu
+        self.device.gatt_server.on_gatt_pdu = self.asked
+
+    def asked(self, connection, request):
+        if self.answers_left == 0:
+            self.answers_left = None
+            self.dropping = asyncio.create_task(connection.disconnect())
+            return
+        if self.answers_left:
+            self.answers_left -= 1
+        self.answer(connection, request)
+
+    async def falter(self, after):
+        """Its link drops once, when it has answered so many of BlueZ's questions."""
+        self.answers_left = after
 
     def connected(self, connection):
         tell(self.address, "connected", True)

@@ -98,6 +98,12 @@ def test_a_doubt_is_told_and_not_guessed_at():
         find_peer(Bluetooth("Piano"), [peer(1, midi=False)])
 
 
+def test_the_last_choice_stands_when_bluez_has_lost_its_services():
+    piano, loudspeaker = peer(1, midi=False), peer(2, midi=False)
+    assert find_peer(Bluetooth("Piano"), [loudspeaker, piano], piano.address) == piano
+    assert find_peer(Bluetooth("Organ"), [piano], piano.address) is None
+
+
 def test_a_scan_gives_the_address_where_the_name_would_not_do():
     peers = [peer(1), peer(2, "PIANO"), peer(3, ""), peer(4, "*"), peer(5, ADDRESS), peer(6, "Pad")]
     assert [text_for(p, peers) for p in peers] == [*(p.address for p in peers[:5]), "Pad"]

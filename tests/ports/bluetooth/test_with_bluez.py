@@ -181,9 +181,18 @@ def test_an_instrument_that_asks_is_paired_once_and_set_up(service, instrument, 
     if asks_by == "refusal":
         piano.order("off").order("forget").order("on")
         service.await_detail("piano", f"bluetoothctl remove {piano.address}")
+        piano.order("off")  # or the removal races with BlueZ's own attempts to connect
         subprocess.run(["bluetoothctl", "remove", piano.address], check=True)
+        piano.order("on")
         wait_until(lambda: piano.pairings == 2, lambda: service.log)
         service.plays_both_ways(piano)
+
+
+def test_it_returns_after_a_link_that_dropped_before_its_services_were_read(service, instrument):
+    piano = instrument("Shaky").order("falter", after=1).order("on")
+    service.reload(piano_called("Shaky"))
+    service.plays_both_ways(piano)
+    assert piano.connections == 2
 
 
 def test_twins_are_told_apart_and_a_hub_sends_neither_its_own(service, instrument):
