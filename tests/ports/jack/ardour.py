@@ -29,10 +29,13 @@ def performance(path, speed=1):
 
 
 def play(events, *fifos):
-    """For each FIFO, when each message was really written to it."""
-    start, written = time.monotonic(), [[] for _ in fifos]
+    """For each FIFO, when each message was really written to it. After a stall it goes on at its
+    pace, since a burst would put a key's messages on one of Ardour's ticks."""
+    start, written, lag = time.monotonic(), [[] for _ in fifos], 0.0
     for at, message in events:
-        time.sleep(max(start + at - time.monotonic(), 0))
+        time.sleep(max(start + lag + at - time.monotonic(), 0))
+        if (late := time.monotonic() - (start + lag + at)) > 0.005:
+            lag += late
         for fd, times in zip(fifos, written, strict=True):
             times.append(time.monotonic() - start)
             os.write(fd, message)

@@ -27,11 +27,23 @@ def by_key(events):
     return found
 
 
+def with_unhurried_pedals(events):
+    """Ardour keeps one value of a controller for each tick, and on a loaded machine all that comes
+    during one late period lands on the same."""
+    free_at, moved = defaultdict(float), []
+    for at, message in events:
+        if message[0] & 0xF0 == 0xB0:
+            at = max(at, free_at[message[0]])
+            free_at[message[0]] = at + 0.2
+        moved.append((at, message))
+    return sorted(moved, key=lambda event: event[0])
+
+
 @pytest.mark.parametrize("song", corpus_files("yamaha-dgx505/3track_2.mid"))
 def test_ardour_records_every_note_channel_and_pedal_value(absent_server, daemon, tmp_path, song):
     need_program(ardour.PROGRAM, "ardour")
     events = ardour.performance(song, speed=3)
-    events += [(events[-1][0] + 0.05 * n, message) for n, message in enumerate(HALF_PEDAL, 1)]
+    events = with_unhurried_pedals(events + [(events[-1][0], message) for message in HALF_PEDAL])
     absent_server.frames = 1024
     keys = daemon.fifo("in")
     daemon.start(CONFIG, env=absent_server.start().env).await_port("daw", connected=True)
