@@ -32,7 +32,7 @@ def native(name: str, source: str) -> Extension:
         depends=sorted(glob("ext/**/*.*", recursive=True)),  # this also puts them in the sdist
         extra_compile_args=["-pthread", "-Wno-sign-compare", *OPTIMISATION],
         extra_link_args=["-pthread"],
-        libraries=["rt"],
+        libraries=["dl", "rt"],
     )
 
 

@@ -21,15 +21,16 @@
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
-#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
 #include <sound/asequencer.h>
 
-/* As the router does, past libc's checks for thread cancellation. */
-#define read(fd, data, size) syscall(SYS_read, fd, data, (size_t)(size))
-#define write(fd, data, size) syscall(SYS_write, fd, data, (size_t)(size))
+/* The router's own way into the kernel. */
+#include "../ext/kernel.h"
+#define read plain_read
+#define write plain_write
+#define epoll_wait plain_epoll_wait
 
 static struct snd_seq_event buffer[2048];
 static struct snd_seq_addr out, receiver;
@@ -69,7 +70,7 @@ static void copy(int input, int output)
 static void copy_when_ready(char **paths, int count, int patience_ms)
 {
     int epoll = checked(epoll_create1(0), "epoll"), output = open_path(paths[count - 1]);
-    struct epoll_event event = {EPOLLIN, {0}};
+    struct epoll_event event = {EPOLLIN | EPOLLET, {0}}; /* no row fills the buffer */
     for (int index = 0; index < count - 1; index++) {
         event.data.fd = open_path(paths[index]);
         checked(epoll_ctl(epoll, EPOLL_CTL_ADD, event.data.fd, &event), paths[index]);

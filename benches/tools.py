@@ -11,6 +11,8 @@ HERE = Path(__file__).parent
 OUTPUT = HERE.parent / "build" / "bench"
 PEERS = OUTPUT / "peers"
 
+_SYSTEM_CALLS = HERE.parent / "ext" / "kernel.h"
+
 # mididings declares an unrelated package named boost, so its dependencies are given by hand.
 _PEER_PACKAGES = {
     "mididings": ["--no-deps", "mididings==20260601", "decorator"],
@@ -38,7 +40,8 @@ def run_tool(command: list[str], needs: str, **variables: str) -> str:
 
 def _compiled(source: str, name: str, flags: list[str], needs: str) -> str:
     made = OUTPUT / name
-    if not made.exists() or made.stat().st_mtime < (HERE / source).stat().st_mtime:
+    changed = max(file.stat().st_mtime for file in (HERE / source, _SYSTEM_CALLS))
+    if not made.exists() or made.stat().st_mtime < changed:
         OUTPUT.mkdir(parents=True, exist_ok=True)
         compiler = os.environ.get("CC", "cc").split()
         run_tool([*compiler, "-O2", "-o", str(made), str(HERE / source), *flags], needs)

@@ -1,4 +1,5 @@
 /* What Cython cannot say for itself: atomics, branch hints and timers. */
+#include <dlfcn.h>
 #include <endian.h>
 #include <signal.h>
 #include <stdint.h>
@@ -7,6 +8,8 @@
 #include <sys/timerfd.h>
 #include <time.h>
 #include <unistd.h>
+
+#include "kernel.h"
 
 #define MS INT64_C(1000000)
 #define SECOND INT64_C(1000000000)
@@ -31,9 +34,24 @@ static inline void store_word(uint8_t *place, uint32_t word)
     memcpy(place, &word, sizeof word);
 }
 
-/* In a process with threads, libc's read and write also arm and disarm thread cancellation. */
-#define plain_read(fd, data, size) syscall(SYS_read, fd, data, (size_t)(size))
-#define plain_write(fd, data, size) syscall(SYS_write, fd, data, (size_t)(size))
+typedef int (*TimeReader)(clockid_t, struct timespec *);
+
+/* What clock_gettime would call in turn. On 32 bits its timespec may not be ours. */
+static inline TimeReader nearest_time_reader(void)
+{
+    void *kernel = sizeof(long) == 8 ? dlopen("linux-vdso.so.1", RTLD_LAZY | RTLD_NOLOAD) : NULL;
+    void *found = kernel ? dlsym(kernel, "__vdso_clock_gettime") : NULL;
+    if (kernel && !found)
+        found = dlsym(kernel, "__kernel_clock_gettime");
+    return found ? (TimeReader)found : clock_gettime;
+}
+
+static inline __attribute__((always_inline)) int64_t monotonic_ns(TimeReader clock)
+{
+    struct timespec time;
+    clock(CLOCK_MONOTONIC, &time);
+    return time.tv_sec * SECOND + time.tv_nsec;
+}
 
 #define this_thread() syscall(SYS_gettid)
 

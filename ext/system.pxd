@@ -8,6 +8,7 @@ from posix.types cimport timer_t
 
 cdef extern from "system.h" nogil:
     const int64_t MS, SECOND, NEVER
+    ctypedef void* TimeReader
 
     bint rarely(bint condition)
     bint usually(bint condition)
@@ -18,6 +19,9 @@ cdef extern from "system.h" nogil:
     void store_word(uint8_t* place, uint32_t word)
     ssize_t plain_read(int fd, void* data, size_t size)
     ssize_t plain_write(int fd, const void* data, size_t size)
+    int plain_epoll_wait(int epoll, void* events, int most, int timeout_ms)
+    TimeReader nearest_time_reader()
+    int64_t monotonic_ns(TimeReader reader)
     int this_thread()
     int create_thread_timer(int signal_number, void* owner, timer_t* timer)
     void* timer_owner(siginfo_t* info)
@@ -39,7 +43,6 @@ cdef extern from "<sys/epoll.h>" nogil:
 
     int epoll_create1(int flags)
     int epoll_ctl(int epoll, int operation, int fd, epoll_event* event)
-    int epoll_wait(int epoll, epoll_event* events, int most, int timeout_ms)
 
 
 cdef extern from "<sys/eventfd.h>" nogil:

@@ -143,7 +143,8 @@ class Engine:
     @property
     def events_lost(self) -> int: ...
     def take_events(self, most: int) -> list[tuple[int, EnginePort | None, bool, bytes]]:
-        """Time, port, whether it was output, and message."""
+        """Time, port, whether it was output, and message. Ask until none come: only then is the
+        next one news."""
     def latency(self) -> tuple[list[tuple[int, int]], int, int]:
         """(upper limit, count) of each bucket in use, the total and the longest, in ns."""
 

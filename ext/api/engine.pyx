@@ -11,6 +11,7 @@ cdef class Engine(EngineThread):
     cdef dict ports
     cdef Sequencer* sequencer
     cdef Origin origin
+    cdef bint was_observed
 
     def __cinit__(self):
         self.ports = {}
@@ -180,6 +181,9 @@ cdef class Engine(EngineThread):
         accept_news(self.loop)
 
     def observe(self, bint inputs, bint outputs):
+        if (inputs or outputs) and not self.was_observed:
+            self.was_observed = True
+            memset(self.loop.core.events.ring, 0, EVENT_RING_SIZE)  # so that no note faults it in
         self.call(do_observe, None, NULL, 0, inputs * EVENT_IN | outputs * EVENT_OUT)
 
     @property
@@ -190,6 +194,8 @@ cdef class Engine(EngineThread):
         cdef Events* events = &self.loop.core.events
         cdef EventHeader header
         cdef list taken = []
+        if not peek_event(events, &header):
+            ask_for_events(events)
         while len(taken) < most and peek_event(events, &header):
             data = PyBytes_FromStringAndSize(NULL, header.size)
             take_event(events, <uint8_t*><char*>data, header.size)

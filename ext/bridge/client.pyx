@@ -27,10 +27,7 @@ cdef struct Period:
     int64_t now, start, length  # on the monotonic clock
 
 
-cdef inline int64_t monotonic_ns() noexcept nogil:
-    cdef timespec time
-    clock_gettime(CLOCK_MONOTONIC, &time)
-    return time.tv_sec * SECOND + time.tv_nsec
+cdef TimeReader time_reader = nearest_time_reader()
 
 
 cdef Period this_period(Jack* jack, uint32_t frames) noexcept nogil:
@@ -43,7 +40,7 @@ cdef Period this_period(Jack* jack, uint32_t frames) noexcept nogil:
     period.first_frame, period.frames = jack.last_frame_time(jack.client), frames
     period.length = frames * SECOND // max(jack.get_sample_rate(jack.client), 1u)
     jack.get_cycle_times(jack.client, &frame, &start, &end, &guess)
-    period.now = period.start = monotonic_ns()
+    period.now = period.start = monotonic_ns(time_reader)
     length = <int64_t>(end - start) * 1000
     if period.length // 2 < length < period.length * 2:
         period.start -= <int64_t>(jack.get_time() - start) * 1000

@@ -11,7 +11,7 @@ from posix.types cimport timer_t
 from posix.unistd cimport read, write
 
 from asequencer cimport *
-from system cimport MS, SECOND, create_thread_timer
+from system cimport MS, SECOND, create_thread_timer, plain_read, plain_write
 
 
 cdef extern from "<signal.h>" nogil:

@@ -6,9 +6,9 @@ def relay_stream(int input, int output):
     cdef ssize_t size = 1
     with nogil:
         while size > 0:
-            size = read(input, data, READ_SIZE)
+            size = plain_read(input, data, READ_SIZE)
             if size > 0:
-                size = write(output, data, size)
+                size = plain_write(output, data, size)
 
 
 def relay_sequencer(int fd, uint8_t port):
@@ -17,7 +17,7 @@ def relay_sequencer(int fd, uint8_t port):
     cdef ssize_t size
     with nogil:
         while True:
-            size = read(fd, data, READ_SIZE)
+            size = plain_read(fd, data, READ_SIZE)
             if size > 0:
                 pass_events_on(fd, port, data, data + size)
             elif errno != ENOSPC:
@@ -32,7 +32,7 @@ cdef inline void pass_events_on(int fd, uint8_t port, char* unsent, char* end) n
         address_to_subscribers(event, port)
         place += size_as_read(event)
         if payload_size(event):
-            write(fd, unsent, <char*>(event + 1) + payload_size(event) - unsent)
+            plain_write(fd, unsent, <char*>(event + 1) + payload_size(event) - unsent)
             unsent = place
     if unsent < end:
-        write(fd, unsent, end - unsent)
+        plain_write(fd, unsent, end - unsent)

@@ -51,6 +51,7 @@ class Profiles(_Request):
 class Monitor(_Request):
     inputs: bool = True
     outputs: bool = False
+    batch_ms: Annotated[int, Meta(ge=5, le=100)] = 5
 
 
 Request = Status | Panic | Reload | Scene | Clock | Send | Play | Profiles | Monitor

@@ -42,7 +42,8 @@ class Watchers:
         self._router = router
         self._watchers: dict[asyncio.StreamWriter, _Watcher] = {}
         self._lost = 0
-        router.on_news = self._pass_on
+        self._next_batch: asyncio.TimerHandle | None = None
+        router.on_news = self._take_news
 
     def __contains__(self, writer: asyncio.StreamWriter) -> bool:
         return writer in self._watchers
@@ -61,16 +62,24 @@ class Watchers:
         inputs, outputs = any(r.inputs for r in requests), any(r.outputs for r in requests)
         self._router.engine.observe(inputs, outputs)
 
+    def _take_news(self) -> None:
+        if not self._next_batch:
+            self._pass_on()
+
     def _pass_on(self) -> None:
+        """While events come, it returns by itself: each wake-up cools the engine's caches."""
         engine = self._router.engine
         events = engine.take_events(_EVENTS_AT_ONCE)
-        lost = 0
-        if len(events) == _EVENTS_AT_ONCE:
-            asyncio.get_running_loop().call_soon(self._pass_on)
-        else:
+        lost = pause_ms = 0
+        if len(events) < _EVENTS_AT_ONCE:
             lost = (engine.events_lost - self._lost) % (1 << 32)
             self._lost += lost
-        if not self._watchers:
+            pause_ms = min((w.request.batch_ms for w in self._watchers.values()), default=0)
+        if self._next_batch:
+            self._next_batch.cancel()
+        loop = asyncio.get_running_loop()
+        self._next_batch = loop.call_later(pause_ms / 1000, self._pass_on) if events else None
+        if not (self._watchers and (events or lost)):
             return
         owners = self._router.expansion.owners
         places = {

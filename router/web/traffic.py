@@ -15,7 +15,8 @@ from router.web.pages import Pages, frame_of
 from router.yamaha.describe import Describer
 
 # The first message after a rest goes at once. Under playing, this spares the engine's cache.
-_BATCH_SECONDS = 0.03
+_BATCH_MS = 30
+_LEAST_PAUSE_SECONDS = 0.02  # another monitor may have asked for shorter batches
 _RETRY_SECONDS = 0.25
 _MOST_HEARD = 32
 _MOST_IN_WORDS = 200  # of a batch
@@ -72,7 +73,8 @@ class Traffic:
 
     def _ask_for_what_is_wanted(self) -> None:
         """Outputs only for the Monitor view: to show them, the engine takes a longer way."""
-        request = request_line("monitor", outputs=any(p.wishes.messages for p in self._pages))
+        outputs = any(page.wishes.messages for page in self._pages)
+        request = request_line("monitor", outputs=outputs, batch_ms=_BATCH_MS)
         with contextlib.suppress(OSError):
             if self._connection and not self._pages.some_open.is_set():
                 self._connection.shutdown(socket.SHUT_RDWR)
@@ -88,7 +90,7 @@ class Traffic:
             self._show_playing(events)
             for clock in {page.wishes.clock for page in self._pages if page.wishes.messages}:
                 self._show_words(events, clock)
-            await asyncio.sleep(_BATCH_SECONDS)
+            await asyncio.sleep(_LEAST_PAUSE_SECONDS)
 
     def _show_playing(self, events: list[_Event]) -> None:
         heard, active = [], set()

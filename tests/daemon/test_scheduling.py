@@ -17,13 +17,6 @@ CONFIG = """
 CPUS = os.sched_getaffinity(0)
 
 
-def threads(daemon):
-    tasks = Path(f"/proc/{daemon.process.pid}/task").iterdir()
-    by_name = [((task / "comm").read_text().strip(), int(task.name)) for task in tasks]
-    (engine,) = (number for name, number in by_name if name == "midi-engine")
-    return engine, [number for _, number in by_name if number != engine]
-
-
 def sleeps(thread):
     status = Path(f"/proc/{thread}/status").read_text()
     return int(status.split("\nvoluntary_ctxt_switches:")[1].split()[0])
@@ -32,7 +25,7 @@ def sleeps(thread):
 def test_cpu_pins_the_engine_and_nothing_else(daemon):
     daemon.fifo("a"), daemon.fifo("b")
     daemon.start(CONFIG, "--cpu", min(CPUS))
-    engine, others = threads(daemon)
+    engine, others = daemon.threads()
     assert os.sched_getaffinity(engine) == {min(CPUS)}
     assert all(os.sched_getaffinity(other) == CPUS for other in others)
     assert f"pinned to CPU {min(CPUS)}" in daemon.cli("status").out
@@ -42,7 +35,7 @@ def test_a_spinning_engine_never_sleeps_is_never_realtime_and_has_its_core_to_it
     need(len(CPUS) > 1, "two CPUs")
     a, b = daemon.fifo("a"), daemon.fifo("b")
     daemon.start(CONFIG, "--spin")
-    engine, others = threads(daemon)
+    engine, others = daemon.threads()
     assert os.sched_getaffinity(engine) == {max(CPUS)}
     assert os.sched_getscheduler(engine) == os.SCHED_OTHER
     assert all(max(CPUS) not in os.sched_getaffinity(other) for other in others)

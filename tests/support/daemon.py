@@ -165,6 +165,13 @@ class Daemon:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(status.split("VmRSS:")[1].split()[0])
 
+    def threads(self):
+        """The engine's, and the others."""
+        tasks = Path(f"/proc/{self.process.pid}/task").iterdir()
+        by_name = [((task / "comm").read_text().strip(), int(task.name)) for task in tasks]
+        (engine,) = (number for name, number in by_name if name == "midi-engine")
+        return engine, [number for _, number in by_name if number != engine]
+
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
 

@@ -60,7 +60,7 @@ cdef struct Flood:
 # watch.pyx
 cdef void watch_for_feedback(Core* core, Routing* routing) noexcept nogil
 cdef bint feedback_needs_input(Port* port) noexcept nogil
-cdef bint feedback_needs_output(Port* port) noexcept nogil
+cdef bint is_in_cycle(Port* port) noexcept nogil
 cdef void feedback_heard(Port* port) noexcept nogil
 cdef bint is_cut_echo(
     Source* source, Message message, const uint8_t* sysex, size_t size

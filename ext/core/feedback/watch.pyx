@@ -17,7 +17,7 @@ cdef inline bint feedback_needs_input(Port* port) noexcept nogil:
     return port.echo.cycle != 0 or port.flood.listening
 
 
-cdef inline bint feedback_needs_output(Port* port) noexcept nogil:
+cdef inline bint is_in_cycle(Port* port) noexcept nogil:
     return port.echo.cycle != 0
 
 

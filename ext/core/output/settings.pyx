@@ -32,5 +32,5 @@ cdef void _set_paces(Port* port) noexcept nogil:
 
 cdef void review_output_care(Port* port) noexcept nogil:
     port.output.needs_care = (port.output.uses_running_status or port.output.line.byte_time != 0
-                              or feedback_needs_output(port) or port.carried_from != NULL
+                              or is_in_cycle(port) or port.carried_from != NULL
                               or port.core.events.observed & EVENT_OUT != 0)

@@ -1,6 +1,11 @@
 # The core, its ports and their sources. Each part of them belongs to the concept of its type.
 # After a pause each page costs a TLB miss, so what every note needs comes first.
 
+# What takes a source's messages off the shortest path.
+cdef enum:
+    ROUTED_WITH_CARE = 1
+    WATCHED = 2  # by a monitor, or for feedback
+
 # One sender. Several can share a port: programs on a virtual port, peers of a network session.
 cdef struct Source:
     Core* core
@@ -8,7 +13,7 @@ cdef struct Source:
     Table* table
     Counters* counters  # its port's, unless it is the router's own voice
     int address  # the transport's name for the sender, or -1 while unused
-    uint32_t needs_care
+    uint32_t needs_care  # a mask of the above
     Prefixes prefixes
     Cast cast
     Source* origin  # itself, or the sender whose player has it as a voice

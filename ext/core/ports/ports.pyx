@@ -71,16 +71,17 @@ cdef void configure_port(Port* port, PortSettings* settings) noexcept nogil:
 
 
 cdef void review_care(Port* port) noexcept nogil:
-    """Sum up, in one flag each way, all that takes a message off the shortest path."""
-    cdef bint observed = port.core.events.observed & EVENT_IN
+    """Sum up, in one word each way, all that takes a message off the shortest path."""
+    cdef bint watched = port.core.events.observed & EVENT_IN != 0 or feedback_needs_input(port)
     cdef uint32_t index
     cdef Source* source
     review_output_care(port)
     for index in range(port.source_count):
         source = &port.sources[index]
-        source.needs_care = (feedback_needs_input(port) or port.carries != 0 or observed
-                             or source.table.switches != NULL or source.table.values != NULL
-                             or source.cast.first != NULL)
+        source.needs_care = WATCHED if watched else 0
+        if (is_in_cycle(port) or port.carries or source.table.switches or source.table.values
+                or source.cast.first):
+            source.needs_care |= ROUTED_WITH_CARE
 
 
 cdef void review_all_care(Core* core) noexcept nogil:

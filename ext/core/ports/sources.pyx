@@ -70,7 +70,7 @@ cdef void use_table(Port* port, Table* table) noexcept nogil:
 
 cdef void use_own_table(Port* port, Table* table) noexcept nogil:
     port.own_source.table = table
-    port.own_source.needs_care = True
+    port.own_source.needs_care = ROUTED_WITH_CARE
 
 
 cdef void init_voice(Source* voice, Source* origin, Table* table) noexcept nogil:

@@ -1,8 +1,11 @@
 cdef inline void receive(Source* source, Message message) noexcept nogil:
     tally(source.counters, MESSAGES_IN, 1)
     if rarely(source.needs_care | source.prefixes.channels):
-        _receive_with_care(source, message)
-    elif status_of(message) < KEY_PRESSURE:
+        if source.needs_care != WATCHED or source.prefixes.channels:
+            _receive_with_care(source, message)
+            return
+        _show_to_watchers(source, message)
+    if status_of(message) < KEY_PRESSURE:
         route_note(source, message, NONE)
     elif kind_of(message) == CONTROL_CHANGE:
         _route_control(source, channel_of(message), first_of(message), second_of(message))
@@ -16,13 +19,18 @@ cdef void receive_rare(Source* source, Message message) noexcept nogil:
     _receive_with_care(source, message)
 
 
+cdef bint _show_to_watchers(Source* source, Message message) noexcept nogil:
+    """False if it is an echo that is cut, which takes a cycle."""
+    if source.core.events.observed & EVENT_IN:
+        publish_message(source.port, EVENT_IN, message)
+    return not is_cut_echo(source, message, NULL, 0)
+
+
 cdef void _receive_with_care(Source* source, Message message) noexcept nogil:
     cdef Core* core = source.core
     cdef Port* port = source.port
     if source != port.own_source:
-        if core.events.observed & EVENT_IN:
-            publish_message(port, EVENT_IN, message)
-        if is_cut_echo(source, message, NULL, 0):
+        if rarely(source.needs_care & WATCHED) and not _show_to_watchers(source, message):
             return
         core.arrival.port = port
         core.arrival.message = message

@@ -1,11 +1,5 @@
 # Time from the return of a read to the return of the writes that it caused.
 
-cdef inline int64_t _monotonic_ns() noexcept nogil:
-    cdef timespec time
-    clock_gettime(CLOCK_MONOTONIC, &time)
-    return time.tv_sec * SECOND + time.tv_nsec
-
-
 cdef inline void _record_latency(Latency* latency, uint64_t nanoseconds) noexcept nogil:
     """Eight buckets to each doubling."""
     cdef uint32_t shift = 60 - leading_zeros(nanoseconds | 8)

@@ -38,6 +38,7 @@ cdef struct Loop:
     bint replan
     int patience_ms  # of epoll: -1 sleeps, and 0 spins
     int epoll
+    TimeReader time_reader
     Flush flush  # one write for several ports, after theirs; NULL unless one is waiting
     void* batch
     pthread_t thread
@@ -74,5 +75,6 @@ cdef void accept_news(Loop* loop) noexcept nogil
 # watches.pyx
 cdef void init_watch(Watch* watch, Link* link) noexcept nogil
 cdef void add_watch(Loop* loop, Watch* watch, int fd, uint32_t events, Ready ready) noexcept nogil
-cdef void change_watch(Loop* loop, Watch* watch, uint32_t events) noexcept nogil
+cdef void allow_blocking(Loop* loop, Watch* watch, bint may_block) noexcept nogil
+cdef void look_again(Loop* loop, Watch* watch) noexcept nogil
 cdef void remove_watch(Loop* loop, Watch* watch) noexcept nogil

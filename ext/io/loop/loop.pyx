@@ -37,10 +37,14 @@ cdef inline void _poll_watches(Loop* loop, int timeout_ms) noexcept nogil:
     cdef epoll_event[EVENTS_AT_ONCE] events
     cdef Watch* watch
     cdef int index
-    for index in range(epoll_wait(loop.epoll, events, EVENTS_AT_ONCE, timeout_ms)):
+    cdef bint has_read
+    for index in range(plain_epoll_wait(loop.epoll, events, EVENTS_AT_ONCE, timeout_ms)):
         watch = <Watch*>events[index].data.ptr
-        if watch.fd >= 0:
-            write_listed(loop, watch.ready(loop, watch))
+        if usually(watch.fd >= 0):
+            has_read = watch.ready(loop, watch)
+            _write_listed_inline(loop, has_read)
+            if rarely(events[index].events != EPOLLIN) and has_read:
+                look_again(loop, watch)  # its end lies behind what was read
 
 
 cdef void _take_waiting_input(Loop* loop) noexcept nogil:
@@ -83,7 +87,7 @@ cdef inline void _write_listed_inline(Loop* loop, bint after_input) noexcept nog
         flush, loop.flush = loop.flush, NULL
         flush(loop, loop.batch)
     if usually(after_input and first != NULL):
-        _record_latency(&loop.latency, _monotonic_ns() - loop.core.now)
+        _record_latency(&loop.latency, monotonic_ns(loop.time_reader) - loop.core.now)
     while first:
         port = first
         first = unlist(port)
@@ -98,4 +102,4 @@ cdef inline void flush_after_writes(Loop* loop, Flush flush, void* batch) noexce
 
 
 cdef inline void read_clock(Loop* loop) noexcept nogil:
-    set_time(&loop.core, _monotonic_ns())
+    set_time(&loop.core, monotonic_ns(loop.time_reader))

@@ -7,6 +7,7 @@ cdef enum:
 cdef void init_loop(Loop* loop) noexcept nogil:
     loop.epoll = loop.news_fd = loop.wake_watch.fd = loop.sleeping_on = loop.patience_ms = -1
     loop.armed = NEVER
+    loop.time_reader = nearest_time_reader()
     sem_init(&loop.answered, False, 0)
 
 
