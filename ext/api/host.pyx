@@ -10,8 +10,9 @@ def open_inotify():
     return checked_fd(inotify_init1(IN_CLOEXEC | IN_NONBLOCK))
 
 
-def watch_directory(int fd, bytes path not None):
-    return checked_fd(inotify_add_watch(fd, path, IN_CREATE | IN_DELETE | IN_ATTRIB | IN_MOVE))
+def watch_directory(int fd, bytes path not None, bint permissions):
+    cdef uint32_t mask = IN_CREATE | IN_DELETE | IN_MOVE | (IN_ATTRIB if permissions else 0)
+    return checked_fd(inotify_add_watch(fd, path, mask))
 
 
 def unwatch_directory(int fd, int watch):

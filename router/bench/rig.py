@@ -89,9 +89,11 @@ class Rig(contextlib.ExitStack):
         return f"bench-{os.getpid()}-{next(_numbers):05}"
 
     def fifo(self) -> str:
-        path = str(self.folder / self.new_name())
+        """In a folder of its own: one subject's watch on a folder could slow the others."""
+        path = self.folder / self.new_name() / "fifo"
+        path.parent.mkdir()
         os.mkfifo(path)
-        return path
+        return str(path)
 
     def start(
         self, name: str, command: Sequence[str], stem: Path | None = None, **variables: str

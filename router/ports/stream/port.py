@@ -55,13 +55,13 @@ class StreamPort(Port):
         return ends
 
     async def reconcile(self) -> None:
-        if not self._watcher.watch(self.poke, self._files()):
-            self.retry_later()
+        self._watch_paths()
         await self._refit()
         if self._ends and self._is_lost(self._ends):
             self.engine.close(self.handle)
             self.report(False, f"lost {' and '.join(self.paths)}")
             await self._close_ends()
+            self._watch_paths()
             await asyncio.sleep(self._opened_at + _LEAST_SECONDS_BETWEEN_OPENS - time.monotonic())
         if not self._ends:
             await self._connect()
@@ -70,6 +70,10 @@ class StreamPort(Port):
         if ends and ends.input >= 0 and self.listening and not self._reading:
             self._reading = True
             self.engine.open_input(self.handle, ends.input, ends.fifo, ends.marks_errors)
+
+    def _watch_paths(self) -> None:
+        if not self._watcher.watch(self.poke, self._files(), in_use=bool(self._ends)):
+            self.retry_later()
 
     def _files(self) -> Iterator[str]:
         for path in self.paths:
@@ -108,6 +112,7 @@ class StreamPort(Port):
         else:
             self._opened_at = time.monotonic()
             self._reading = False
+            self._watch_paths()
             if ends.output >= 0:
                 self.engine.open_output(self.handle, ends.output)
             self.report(True, " and ".join(self.paths))

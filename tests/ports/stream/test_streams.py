@@ -1,15 +1,20 @@
 """Raw and serial ports that are absent, come, go and return."""
 
+import contextlib
 import fcntl
 import os
+import re
 import struct
 import termios
+from pathlib import Path
 
 import pytest
 
 from tests.support.cases import one_route
 from tests.support.daemon import End
+from tests.support.waiting import wait_until
 
+IN_ATTRIB = 4
 TO_B = '\nports.b.raw.out = "b"\nroutes = [{ from = "p", to = "b" }]'
 FROM_A = '\nports.a.raw.in = "a"\nroutes = [{ from = "a", to = "p" }]'
 both_kinds = pytest.mark.parametrize("port", ['ports.p.raw = "dev"', 'ports.p.serial = "dev"'])
@@ -27,6 +32,25 @@ def test_fifos_are_attached_when_they_appear_or_are_replaced(daemon):
     b.expect("80 3C 40")
     daemon.fifo("later/a").write("90 3E 40")
     b.expect("90 3E 40")
+
+
+def test_permissions_are_watched_only_while_a_path_is_awaited(daemon):
+    """To watch them makes every read and write in the folder dearer."""
+
+    def watches_permissions():
+        files = Path(f"/proc/{daemon.process.pid}/fdinfo").iterdir()
+        with contextlib.suppress(FileNotFoundError):  # a descriptor has just been closed
+            text = "".join(file.read_text() for file in files)
+            masks = re.findall(r"^inotify .* mask:(\w+)", text, re.MULTILINE)
+            return any(int(mask, 16) & IN_ATTRIB for mask in masks)
+
+    daemon.fifo("b")
+    daemon.start(one_route())
+    wait_until(watches_permissions)
+    daemon.fifo("a")
+    wait_until(lambda: watches_permissions() is False)
+    os.unlink(daemon.folder / "a")
+    wait_until(watches_permissions)
 
 
 def test_a_fifo_survives_both_its_other_ends_closing_and_reopening(daemon):
