@@ -1,15 +1,16 @@
 /* The system calls on a note's way, made in place.
  *
  * After a sleep the caches are cold, so a visit to libc costs more than its few instructions. Its
- * read, write and epoll_wait also arm and disarm thread cancellation. These set errno as it does.
+ * read, write and epoll_wait also arm and disarm thread cancellation.
  */
 #include <errno.h>
 #include <sys/epoll.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+/* An error comes back negated. */
 static inline __attribute__((always_inline))
-long plain_call(long number, long first, long second, long third, long fourth)
+long bare_call(long number, long first, long second, long third, long fourth)
 {
 #if defined(__x86_64__) && defined(__LP64__)
     register long r10 __asm__("r10") = fourth;
@@ -28,6 +29,11 @@ long plain_call(long number, long first, long second, long third, long fourth)
     if (result < 0)
         result = -errno;
 #endif
+    return result;
+}
+
+static inline __attribute__((always_inline)) long with_errno(long result)
+{
     if (__builtin_expect(result < 0, 0)) {
         errno = -result;
         return -1;
@@ -35,8 +41,9 @@ long plain_call(long number, long first, long second, long third, long fourth)
     return result;
 }
 
-#define plain_read(fd, data, size) plain_call(SYS_read, fd, (long)(data), size, 0)
-#define plain_write(fd, data, size) plain_call(SYS_write, fd, (long)(data), size, 0)
+#define bare_write(fd, data, size) bare_call(SYS_write, fd, (long)(data), size, 0)
+#define plain_write(fd, data, size) with_errno(bare_write(fd, data, size))
+#define plain_read(fd, data, size) with_errno(bare_call(SYS_read, fd, (long)(data), size, 0))
 
 /* ARM64 has only the call that takes a signal mask, and gets none. */
 #ifdef SYS_epoll_wait
@@ -45,4 +52,4 @@ long plain_call(long number, long first, long second, long third, long fourth)
 #define WAIT_CALL SYS_epoll_pwait
 #endif
 #define plain_epoll_wait(epoll, events, most, timeout_ms) \
-    plain_call(WAIT_CALL, epoll, (long)(events), most, timeout_ms)
+    with_errno(bare_call(WAIT_CALL, epoll, (long)(events), most, timeout_ms))

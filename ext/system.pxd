@@ -19,6 +19,7 @@ cdef extern from "system.h" nogil:
     void store_word(uint8_t* place, uint32_t word)
     ssize_t plain_read(int fd, void* data, size_t size)
     ssize_t plain_write(int fd, const void* data, size_t size)
+    ssize_t bare_write(int fd, const void* data, size_t size)  # an error comes back negated
     int plain_epoll_wait(int epoll, void* events, int most, int timeout_ms)
     TimeReader nearest_time_reader()
     int64_t monotonic_ns(TimeReader reader)

@@ -16,11 +16,11 @@ cdef void _write_past_failures(Sequencer* sequencer, ssize_t written, ssize_t si
     while offset + written < size:
         offset += max(written, 0)
         failed = <snd_seq_event*>(batch + offset)
-        _explain_failure(sequencer, failed, errno if written < 0 else 0)
+        _explain_failure(sequencer, failed, max(-written, 0))
         offset += sizeof(snd_seq_event) + (failed.data.ext.len if _has_payload(failed) else 0)
         if offset == size:
             return
-        written = plain_write(sequencer.watch.fd, batch + offset, size - offset)
+        written = bare_write(sequencer.watch.fd, batch + offset, size - offset)
 
 
 cdef void _explain_failure(Sequencer* sequencer, snd_seq_event* event, int error) noexcept nogil:
