@@ -70,7 +70,7 @@ static void copy(int input, int output)
 static void copy_when_ready(char **paths, int count, int patience_ms)
 {
     int epoll = checked(epoll_create1(0), "epoll"), output = open_path(paths[count - 1]);
-    struct epoll_event event = {EPOLLIN | EPOLLET, {0}}; /* no row fills the buffer */
+    struct epoll_event event = {EPOLLIN, {0}};
     for (int index = 0; index < count - 1; index++) {
         event.data.fd = open_path(paths[index]);
         checked(epoll_ctl(epoll, EPOLL_CTL_ADD, event.data.fd, &event), paths[index]);

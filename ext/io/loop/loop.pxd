@@ -75,6 +75,5 @@ cdef void accept_news(Loop* loop) noexcept nogil
 # watches.pyx
 cdef void init_watch(Watch* watch, Link* link) noexcept nogil
 cdef void add_watch(Loop* loop, Watch* watch, int fd, uint32_t events, Ready ready) noexcept nogil
-cdef void allow_blocking(Loop* loop, Watch* watch, bint may_block) noexcept nogil
-cdef void look_again(Loop* loop, Watch* watch) noexcept nogil
+cdef void change_watch(Loop* loop, Watch* watch, uint32_t events) noexcept nogil
 cdef void remove_watch(Loop* loop, Watch* watch) noexcept nogil

@@ -37,14 +37,10 @@ cdef inline void _poll_watches(Loop* loop, int timeout_ms) noexcept nogil:
     cdef epoll_event[EVENTS_AT_ONCE] events
     cdef Watch* watch
     cdef int index
-    cdef bint has_read
     for index in range(plain_epoll_wait(loop.epoll, events, EVENTS_AT_ONCE, timeout_ms)):
         watch = <Watch*>events[index].data.ptr
         if usually(watch.fd >= 0):
-            has_read = watch.ready(loop, watch)
-            _write_listed_inline(loop, has_read)
-            if rarely(events[index].events != EPOLLIN) and has_read:
-                look_again(loop, watch)  # its end lies behind what was read
+            _write_listed_inline(loop, watch.ready(loop, watch))
 
 
 cdef void _take_waiting_input(Loop* loop) noexcept nogil:

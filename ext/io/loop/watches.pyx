@@ -35,21 +35,17 @@ cdef void add_watch(Loop* loop, Watch* watch, int fd, uint32_t events, Ready rea
     watch.fd = fd
     watch.events = events
     watch.ready = ready
-    watch.may_block = events & EPOLLIN != 0
+    watch.may_block = events == EPOLLIN
     watch.next = loop.watches
     loop.watches = watch
     _control_epoll(loop, EPOLL_CTL_ADD, watch)
 
 
-cdef void allow_blocking(Loop* loop, Watch* watch, bint may_block) noexcept nogil:
+cdef void change_watch(Loop* loop, Watch* watch, uint32_t events) noexcept nogil:
     _leave_sole_mode(loop)
-    watch.may_block = may_block
-
-
-cdef void look_again(Loop* loop, Watch* watch) noexcept nogil:
-    """With EPOLLET, what a read has left behind is not reported unless this is called."""
-    if watch.fd >= 0 and watch.events & EPOLLET and watch != loop.sole:
-        _control_epoll(loop, EPOLL_CTL_MOD, watch)
+    watch.events = events
+    watch.may_block = events == EPOLLIN
+    _control_epoll(loop, EPOLL_CTL_MOD, watch)
 
 
 cdef void remove_watch(Loop* loop, Watch* watch) noexcept nogil:

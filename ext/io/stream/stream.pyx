@@ -12,7 +12,6 @@ cdef void open_stream_output(Link* link, int fd) noexcept nogil:
 
 cdef void open_stream_input(Loop* loop, Link* link, const StreamInput* stream) noexcept nogil:
     cdef snd_rawmidi_status status
-    cdef bint is_card = not stream.marks_errors and _ask_rawmidi(stream.fd, &status)
     remove_watch(loop, &link.input)
     _stream_of(link).escape = 0
     _stream_of(link).fifo = stream.fifo
@@ -20,10 +19,8 @@ cdef void open_stream_input(Loop* loop, Link* link, const StreamInput* stream) n
     if stream.marks_errors:
         _stream_of(link).overruns = _count_overruns(stream.fd)
     else:
-        _stream_of(link).overruns = 0 if is_card else -1
-    # A short read empties these, so epoll need not look at them once more before it sleeps.
-    add_watch(loop, &link.input, stream.fd,
-              EPOLLIN | (EPOLLET if stream.fifo or is_card else 0), _read_stream)
+        _stream_of(link).overruns = 0 if _ask_rawmidi(stream.fd, &status) else -1
+    add_watch(loop, &link.input, stream.fd, EPOLLIN, _read_stream)
 
 
 cdef bint _read_stream(Loop* loop, Watch* watch) noexcept nogil:
@@ -43,7 +40,7 @@ cdef inline void _take_bytes(Loop* loop, Link* link, ssize_t size) noexcept nogi
         return
     parse(link.port.sources, <uint8_t*>loop.buffer, size)
     if rarely(not link.input.may_block):
-        allow_blocking(loop, &link.input, True)
+        change_watch(loop, &link.input, EPOLLIN)
 
 
 cdef bint _take_odd_read(Loop* loop, Link* link, ssize_t size) noexcept nogil:
@@ -52,7 +49,6 @@ cdef bint _take_odd_read(Loop* loop, Link* link, ssize_t size) noexcept nogil:
         _take_bytes(loop, link, size)
         if _stream_of(link).overruns >= 0 and not _stream_of(link).marks_errors:
             _check_rawmidi_overrun(loop, link)
-        look_again(loop, &link.input)
     elif size == 0 or errno != EAGAIN and errno != EINTR:
         read_clock(loop)
         _end_stream(loop, link)
@@ -63,7 +59,8 @@ cdef void _end_stream(Loop* loop, Link* link) noexcept nogil:
     if not _stream_of(link).fifo:
         close_link(loop, link, True)
     elif link.input.may_block:
-        allow_blocking(loop, &link.input, False)  # without a writer, a read would not sleep
+        # A FIFO without a writer is always readable: from now on, wait for a change.
+        change_watch(loop, &link.input, EPOLLIN | EPOLLET)
         lose_writer(link)
 
 

@@ -1,5 +1,6 @@
-"""Beside other inputs a FIFO is reported once for each change, however much has come by then."""
+"""Beside other inputs a FIFO is read to its end, however much has come by then."""
 
+import fcntl
 import os
 import random
 
@@ -7,6 +8,7 @@ import pytest
 
 from tests.support.cases import one_route
 from tests.support.daemon import End
+from tests.support.needs import need
 
 CONFIG = one_route() + '[ports.c]\nraw.in = "c"\n[[routes]]\nfrom = "c"\nto = "b"\n'
 READ_SIZE = 1024
@@ -14,8 +16,7 @@ READ_SIZE = 1024
 
 @pytest.fixture(params=[(), ("--spin",)], ids=["asleep", "spinning"])
 def ends(daemon, request):
-    if request.param and len(os.sched_getaffinity(0)) < 2:
-        pytest.skip("--spin needs two CPUs")
+    need(not request.param or len(os.sched_getaffinity(0)) > 1, "two CPUs")
     a, b, _ = (daemon.fifo(name) for name in "abc")
     daemon.start(CONFIG, *request.param)
     return a, b
@@ -31,6 +32,16 @@ def test_a_burst_of_any_size_is_read_to_its_end(daemon, ends):
         with daemon.frozen():
             a.write(programs(size))
         b.expect(programs(size))
+
+
+def test_a_writer_in_packet_mode_is_read_to_its_end(daemon, ends):
+    """Each read then gives one write, so a short read does not mean that the FIFO is empty."""
+    a, b = ends
+    fcntl.fcntl(a.fd, fcntl.F_SETFL, fcntl.fcntl(a.fd, fcntl.F_GETFL) | os.O_DIRECT)
+    with daemon.frozen():
+        a.write("90 3C 40")
+        a.write("80 3C 40")
+    b.expect("90 3C 40 80 3C 40")
 
 
 @pytest.mark.parametrize("size", [0, READ_SIZE - 4, 3000])
