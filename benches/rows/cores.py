@@ -11,21 +11,21 @@ from router.bench.display import priority_name
 from router.bench.rig import Rig
 from router.bench.rules import SPLIT
 from router.bench.scheduling import on_one_cpu, set_priority
+from router.daemon.realtime import WAKE_UP_LIMIT, forbid_deep_sleep
 
 _SPINNING, _SPINNING_RELAY = f"{ROUTER} --spin", f"{RELAY}, spinning"
-_LATENCY_LIMIT = "/dev/cpu_dma_latency"
-_AWAKE = f"{ROUTER}, {_LATENCY_LIMIT} held"
+_AWAKE, _AWAKE_RELAY = f"{ROUTER} --awake", f"{RELAY}, awake"
 
 
 @contextlib.contextmanager
 def _no_deep_sleep() -> Iterator[None]:
-    with open(_LATENCY_LIMIT, "wb", buffering=0) as limit:
-        limit.write(bytes(4))
+    """What --awake does. It reaches the whole machine, so here it lasts for one turn."""
+    with open(forbid_deep_sleep(), "wb"):
         yield
 
 
 def across(options: Options) -> Iterator[Finding]:
-    """A note from another core: blocking, and with --spin, beside C relays of both kinds."""
+    """A note from another core: blocking, with --spin and with --awake, beside such C relays."""
     if len(cpus := sorted(os.sched_getaffinity(0))) < 2:
         raise CannotRun("needs two CPUs")
     far = cpus[-2]  # the probe has the last
@@ -41,7 +41,8 @@ def across(options: Options) -> Iterator[Finding]:
         os.setpriority(os.PRIO_PROCESS, program.process.pid, niceness)
         os.sched_setaffinity(program.process.pid, {far})
         subjects.append(during(spinning, _SPINNING_RELAY, held_back(rig, program)))
-        if os.access(_LATENCY_LIMIT, os.W_OK):
+        if may_stay_awake := os.access(WAKE_UP_LIMIT, os.W_OK):
+            subjects.append(during(subjects[1], _AWAKE_RELAY, _no_deep_sleep))
             subjects.append(during(subjects[2], _AWAKE, _no_deep_sleep))
         with on_one_cpu():
             race = Race(subjects, "notes", 4 * options.effort)
@@ -54,5 +55,6 @@ def across(options: Options) -> Iterator[Finding]:
     yield headed(title, over(_SPINNING, RELAY, 0.5))
     yield over(_SPINNING, _SPINNING_RELAY)
     yield over(ROUTER, RELAY)
-    if subjects[-1].name == _AWAKE:
+    if may_stay_awake:
         yield over(_AWAKE, ROUTER)
+        yield over(_AWAKE, _AWAKE_RELAY)

@@ -23,8 +23,18 @@ from router.cli.options import say, socket_option
     is_flag=True,
     help="Poll and never sleep, at normal priority. This takes a whole core: the last, or --cpu.",
 )
+@click.option(
+    "--awake",
+    is_flag=True,
+    help="Keep every core out of its sleep states, so that it wakes at once. This costs power.",
+)
 def command(
-    config: str | None, socket_path: str | None, priority: int, cpu: int | None, spin: bool
+    config: str | None,
+    socket_path: str | None,
+    priority: int,
+    cpu: int | None,
+    spin: bool,
+    awake: bool,
 ) -> None:
     """Run the router on the configuration file CONFIG.
 
@@ -49,7 +59,7 @@ def command(
 
     if config is None and _falls_back_to_demo():
         return
-    service = Service(config, socket_path or own_socket(), Scheduling(priority, cpu, spin))
+    service = Service(config, socket_path or own_socket(), Scheduling(priority, cpu, spin, awake))
     first_config = service.read_config()
     set_up_logging()
     with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:

@@ -34,6 +34,8 @@ def _summary(status: dict[str, Any]) -> Iterator[str]:
         yield f"Realtime priority: {granted}"
         if status.get("cpu") is not None:
             yield f"The engine is pinned to CPU {status['cpu']}"
+    if status.get("awake"):
+        yield "Every core is kept out of its sleep states"
     if status["scene"]:
         yield f"Scene: {status['scene']} (of {', '.join(status['scenes'])})"
     for link in status["direct"]:

@@ -13,12 +13,14 @@ log = logging.getLogger(__name__)
 
 # Enough to drive other programs to other cores. The worker that feeds USB, at -20, still wins.
 _SPINNING_NICENESS = -10
+WAKE_UP_LIMIT = "/dev/cpu_dma_latency"
 
 
 class Scheduling(NamedTuple):
     priority: int  # of SCHED_FIFO, or 0
     cpu: int | None = None
     spins: bool = False
+    awake: bool = False
 
 
 def checked(wanted: Scheduling) -> Scheduling:
@@ -40,6 +42,7 @@ def checked(wanted: Scheduling) -> Scheduling:
 
 def schedule(engine: Engine, wanted: Scheduling) -> Scheduling:
     """What was granted. Call it on the main thread, before that starts others."""
+    wanted = wanted._replace(awake=wanted.awake and _stay_awake())
     # Under a finite limit, locking future pages would make later allocations fail.
     unlimited = resource.getrlimit(resource.RLIMIT_MEMLOCK)[0] == resource.RLIM_INFINITY
     if unlimited and (wanted.priority or wanted.spins):
@@ -56,6 +59,24 @@ def schedule(engine: Engine, wanted: Scheduling) -> Scheduling:
         os.setpriority(os.PRIO_PROCESS, engine.thread_id, _SPINNING_NICENESS)
     engine.spin()
     return wanted._replace(priority=0)
+
+
+def forbid_deep_sleep() -> int:
+    """For every core, until the descriptor that is returned is closed."""
+    limit = os.open(WAKE_UP_LIMIT, os.O_WRONLY)
+    os.write(limit, bytes(4))  # 0 microseconds
+    return limit
+
+
+def _stay_awake() -> bool:
+    try:
+        forbid_deep_sleep()  # until the process ends
+    except OSError as error:
+        log.warning(
+            "--awake was refused: %s: %s; going on without it", WAKE_UP_LIMIT, reason(error)
+        )
+        return False
+    return True
 
 
 def _go_realtime(engine: Engine, priority: int) -> int:

@@ -54,6 +54,7 @@ def status_of(router: Router, vitals: Vitals) -> dict[str, Any]:
         "priority": vitals.scheduling.priority,
         "cpu": vitals.scheduling.cpu,
         "spin": vitals.scheduling.spins,
+        "awake": vitals.scheduling.awake,
         "reloads": vitals.reloads,
         "failed_reloads": vitals.failed_reloads,
         "scene": router.scene,

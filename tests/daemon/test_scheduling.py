@@ -1,12 +1,15 @@
-"""`run --cpu` and `run --spin`."""
+"""`run --cpu`, `--spin` and `--awake`."""
 
 import os
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
+from router._engine import Engine
+from router.daemon import realtime
 from tests.support.command import COMMAND, environment
 from tests.support.needs import need
 
@@ -52,6 +55,31 @@ def test_a_spinning_engine_never_sleeps_is_never_realtime_and_has_its_core_to_it
     b.expect("90 3E 40")
     assert daemon.stop(signal.SIGTERM) == 0
     b.expect("80 3E 40")
+
+
+@pytest.mark.alsa  # for a kernel of its own
+def test_awake_limits_the_kernels_wake_up_time_while_the_daemon_runs(daemon):
+    def limit_us():
+        with open(realtime.WAKE_UP_LIMIT, "rb", buffering=0) as limit:
+            return int.from_bytes(limit.read(4), sys.byteorder)
+
+    usual = limit_us()
+    daemon.start(CONFIG, "--awake")
+    assert (limit_us(), daemon.ask("status")["awake"]) == (0, True)
+    assert "out of its sleep states" in daemon.cli("status").out
+    assert daemon.stop() == 0
+    assert limit_us() == usual > 0
+
+
+def test_awake_is_not_the_default(daemon):
+    assert daemon.start(CONFIG).ask("status")["awake"] is False
+
+
+def test_a_refused_awake_is_told_and_is_no_error(monkeypatch, tmp_path, caplog):
+    monkeypatch.setattr(realtime, "WAKE_UP_LIMIT", str(tmp_path / "limit"))
+    assert not realtime.schedule(Engine(), realtime.Scheduling(0, awake=True)).awake
+    assert "--awake was refused" in caplog.text
+    assert "limit: No such file" in caplog.text
 
 
 @pytest.mark.parametrize(
