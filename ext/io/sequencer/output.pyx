@@ -17,7 +17,7 @@ cdef uint8_t[16] SYSTEM_EVENTS = [
 
 
 cdef void _batch_events(Loop* loop, Link* link) noexcept nogil:
-    """Notes and controllers need no call, so it hands all else on and saves no registers."""
+    """Notes and controllers need no call, so it hands all else on and saves few registers."""
     cdef Sequencer* sequencer = _seat_of(link).sequencer
     cdef const uint8_t* data = link.port.output.wire
     cdef const uint8_t* end = data + link.port.output.size
